@@ -57,11 +57,14 @@ await test('an open choice of topics or a missing calibration is named', async (
 });
 
 await test('a size past the limit is refused in 1 GB of memory', () => {
+  // AddressSanitizer reserves terabytes of addresses, and has a cap of its own.
+  const cap = process.env.ASAN_OPTIONS ? 'export ASAN_OPTIONS=max_allocation_size_mb=1000:hard_rss_limit_mb=1000' :
+                                         'ulimit -v 1000000';
   const refusalOf = (bag, spoil) => {
     const bytes = readFileSync(bag);
     spoil(bytes);
     writeFileSync(at('huge'), bytes);
-    return attempt('sh', '-c', 'ulimit -v 1000000 && exec "$0" run "$1" -o "$2"', program, at('huge'), at('none'));
+    return attempt('sh', '-c', `${cap} && exec "$0" run "$1" -o "$2"`, program, at('huge'), at('none'));
   };
   const chunkOf = (bytes) => 8 + 9 + Number(bytes.readBigUInt64LE(9));
   for (const {status, stderr} of [

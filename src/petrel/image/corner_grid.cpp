@@ -31,7 +31,6 @@ CornerGrid::CornerGrid(int width, int height, int max_cells)
 
 void CornerGrid::clear() {
   for (Cell& each : cells_) each.is_taken = false;
-  taken_count_ = 0;
 }
 
 bool CornerGrid::take(const Vec2& pixel) {
@@ -39,7 +38,6 @@ bool CornerGrid::take(const Vec2& pixel) {
   Cell& chosen = cell(static_cast<int>(pixel.x()) / side_, static_cast<int>(pixel.y()) / side_);
   if (chosen.is_taken) return false;
   chosen = {pixel, true};
-  ++taken_count_;
   return true;
 }
 

@@ -23,7 +23,6 @@ class CornerGrid {
   void detect(const Pyramid& pyramid, std::vector<Corner>& corners);
 
   int cell_count() const { return columns_ * rows_; }
-  int taken_count() const { return taken_count_; }
 
  private:
   struct Cell {
@@ -43,7 +42,6 @@ class CornerGrid {
   int side_ = 8;
   int columns_ = 0;
   int rows_ = 0;
-  int taken_count_ = 0;
   std::vector<Cell> cells_;
   std::vector<Choice> choices_;  ///< one for each cell of the row being scanned
   std::vector<std::uint8_t> scores_;

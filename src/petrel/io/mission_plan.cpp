@@ -1,15 +1,14 @@
 #include "petrel/io/mission_plan.h"
 
-#include <numbers>
 #include <set>
 
+#include "petrel/base/angles.h"
 #include "petrel/files/text.h"
 #include "petrel/io/yaml_file.h"
 
 namespace petrel {
 namespace {
 
-constexpr double kDegree = std::numbers::pi / 180;
 constexpr double kMaxFromHomeM = 10000;
 
 /// MAVLink's MAV_CMD.
@@ -110,10 +109,11 @@ class MissionReader {
     check_on_earth(item, latitude, longitude);
     Vec3 position = last;
     if (latitude != 0 || longitude != 0) {
-      const double w2 = 1 - kEccentricity2 * std::pow(std::sin(home_.x() * kDegree), 2);
+      const double w2 = 1 - kEccentricity2 * std::pow(std::sin(home_.x() * kRadiansPerDegree), 2);
       const double east_radius = kEquatorM / std::sqrt(w2);
-      position.x() = std::remainder(longitude - home_.y(), 360) * kDegree * east_radius * std::cos(latitude * kDegree);
-      position.y() = (latitude - home_.x()) * kDegree * east_radius * (1 - kEccentricity2) / w2;
+      position.x() = std::remainder(longitude - home_.y(), 360) * kRadiansPerDegree * east_radius *
+                     std::cos(latitude * kRadiansPerDegree);
+      position.y() = (latitude - home_.x()) * kRadiansPerDegree * east_radius * (1 - kEccentricity2) / w2;
     }
 
     const int frame = item.at("frame").integer();
@@ -132,7 +132,7 @@ class MissionReader {
     if (!waypoints.empty() && (position - waypoints.back().position).norm() < 0.05) return;
     waypoints.push_back({position, speed_mps_, {}, item.place});
     // Planners write 0 where no heading was chosen.
-    if (heading_deg.value_or(0) != 0) waypoints.back().yaw_rad = (90 - *heading_deg) * kDegree;
+    if (heading_deg.value_or(0) != 0) waypoints.back().yaw_rad = (90 - *heading_deg) * kRadiansPerDegree;
   }
 
   Vec3 home_;  ///< latitude, longitude, metres above the sea

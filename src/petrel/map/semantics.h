@@ -11,7 +11,6 @@ namespace petrel {
 constexpr std::array<std::string_view, 10> kLabelNames{"other", "floor", "wall",      "ceiling", "table",
                                                        "chair", "couch", "bookshelf", "window",  "door"};
 constexpr std::uint8_t kFloorLabel = 1;
-constexpr std::uint8_t kFirstFurnitureLabel = 4;
 constexpr std::array<Rgb, kLabelNames.size()> kLabelColours{{{110, 110, 118},
                                                              {120, 190, 110},
                                                              {150, 180, 220},

@@ -1,29 +1,22 @@
 #include "petrel/mapping/mapper.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <set>
 
-#include <bit>
 #include "petrel/base/error.h"
 #include "petrel/base/time.h"
 #include "petrel/mapping/adjustment/bundle_adjustment.h"
-#include "petrel/mapping/furniture/furniture_finder.h"
-#include "petrel/mapping/motion/gyro_check.h"
-#include "petrel/mapping/motion/inertial_start.h"
+#include "petrel/mapping/furniture/furniture_layer.h"
 #include "petrel/mapping/motion/odometry_check.h"
+#include "petrel/mapping/planes/plane_layer.h"
 #include "petrel/mapping/points/culling.h"
-#include "petrel/mapping/points/local_map.h"
 #include "petrel/mapping/points/start_up.h"
-#include "petrel/mapping/semantics/label_fusion.h"
-#include "petrel/mapping/semantics/segmenter.h"
+#include "petrel/mapping/semantics/label_layer.h"
 #include "petrel/mapping/walls/wall_layer.h"
 
 namespace petrel {
 namespace {
 
-constexpr std::size_t kMaxFreshNames = 20000;
 /// Keyframes a new landmark gets to prove itself in.
 constexpr std::size_t kProbation = 3;
 /// A robot's landmarks are those of a local map that may be several keyframes old.
@@ -45,6 +38,15 @@ std::vector<KeyframeId> movable(const Map& map, std::vector<KeyframeId> ids) {
   return ids;
 }
 
+std::vector<std::unique_ptr<Layer>> make_layers(const Rig& rig, Method method, const MapperOptions& options) {
+  std::vector<std::unique_ptr<Layer>> layers;
+  if (method == Method::kPlanes) layers.push_back(std::make_unique<PlaneLayer>(rig.camera()));
+  if (options.maps_walls) layers.push_back(std::make_unique<WallLayer>());
+  if (options.furniture) layers.push_back(std::make_unique<FurnitureLayer>(options.furniture));
+  if (options.segmenter) layers.push_back(std::make_unique<LabelLayer>(options.segmenter));
+  return layers;
+}
+
 }  // namespace
 
 Mapper::Mapper(Map& map, PlaceIndex& places, const Rig& rig, const MapperOptions& options)
@@ -54,8 +56,8 @@ Mapper::Mapper(Map& map, PlaceIndex& places, FlightId flight, TrackId first_id, 
     : map_(map),
       places_(places),
       flight_(flight),
-      first_id_(first_id),
       options_(options),
+      names_(first_id),
       builder_(rig(), options.grid_cells),
       loops_(map, places),
       frames_(map, flight),
@@ -72,7 +74,7 @@ Mapper::Mapper(Map& map, PlaceIndex& places, FlightId flight, TrackId first_id, 
   segment_ = mark->segment;
   keyframe_number_ = mark->keyframe_number;
   resets_ = mark->resets;
-  names_.insert(mark->names.begin(), mark->names.end());
+  for (const auto& [id, landmark] : mark->names) names_.add(id, landmark);
   // The other sensors' readings are not saved, and the camera alone would undo what they gave.
   if (rig().has_motion_sensors()) return;
   for (const KeyframeId id : map.keyframes_in(last.submap)) {
@@ -83,7 +85,8 @@ Mapper::Mapper(Map& map, PlaceIndex& places, FlightId flight, TrackId first_id, 
 void Mapper::add_frame(const FrameReport& report) {
   take_in(report);
   objects_.add_frame(report.t_ns);
-  if (follows_on(report)) frames_.add(chain_.back(), report.t_ns, report.keyframe_from_camera, resolve(report));
+  if (follows_on(report))
+    frames_.add(chain_.back(), report.t_ns, report.keyframe_from_camera, names_.resolve(map_, report));
 }
 
 std::optional<LocalMap> Mapper::add_keyframe(const KeyframePacket& packet, int backlog) {
@@ -97,29 +100,18 @@ std::optional<LocalMap> Mapper::add_keyframe(const KeyframePacket& packet, int b
   builder_.begin(map_, chain_.back(), packet.frame);
   if (submap().is_started) builder_.associate(map_);
   add_landmarks(packet);
-  if (planes_) planes_->add(map_, chain_.back(), packet, builder_.pyramid());
+  const NewKeyframe fresh{chain_.back(), packet, builder_.pyramid(), chain_.size()};
+  for (const auto& layer : layers_) layer->measure(map_, fresh);
   if (!submap().is_started) try_to_start(packet.frame);
   add_direct_points(packet);
   if (submap().is_started && is_turn(backlog == 0 ? effort_.adjusts_every : 3)) adjust_window();
-  if (options_.maps_walls && submap().is_started)
-    add_floor_view(map_, chain_.back(), packet.frame.image, builder_.pyramid());
+  for (const auto& layer : layers_) layer->build(map_, fresh);
   const bool has_closed_loop = try_to_close_loop(packet.frame);
   objects_.add_keyframe(chain_.back(), packet.frame);
-  add_meaning(packet.frame);
   if (!submap().is_started) return std::nullopt;
 
-  const bool has_jumped = try_to_start_imu() || has_closed_loop;
-
-  const bool has_doubled = chain_.size() >= next_whole_ && (!rig().is_stereo() || rig().has_motion_sensors());
-  next_whole_ *= has_doubled ? 2 : 1;
-  if (has_jumped || has_doubled || (rig().is_lens_guessed && packet.number <= kLensSearchKeyframes)) {
-    const SubmapId id = map_.keyframe(chain_.back()).submap;
-    if (movable(map_, map_.keyframes_in(id)).size() <= kMaxWhole) {
-      adjust_whole(id, 8);
-    } else {
-      adjust_window();
-    }
-  }
+  const bool has_jumped = imu_.try_to_start(map_, chain_, motion_.buffer()) || has_closed_loop;
+  adjust_whole_when_due(has_jumped);
   if (chain_.size() > kProbation) cull_landmarks(map_, chain_[chain_.size() - 1 - kProbation]);
   retire_old_keyframes();
   LocalMap local_map = answer(packet, has_jumped);
@@ -140,7 +132,7 @@ void Mapper::finish(bool is_hurried) {
   for (const KeyframeId id : chain_) places_.add(id);
   objects_.finish(own);
   for (const SubmapId id : own) {
-    if (options_.furniture) options_.furniture->furnish(map_, id, flight_);
+    for (const auto& layer : layers_) layer->finish(map_, id, flight_);
   }
 }
 
@@ -148,36 +140,13 @@ Bookmark Mapper::bookmark() const {
   Bookmark mark{.segment = segment_.value_or(0), .keyframe_number = keyframe_number_, .resets = resets_};
   if (chain_.empty()) return mark;
   mark.keyframe = chain_.back();
-  const std::vector<LandmarkId> around =
-      map_.landmarks_of(std::span(chain_).last(std::min(chain_.size(), kBookmarkedKeyframes)));
-  for (const LandmarkId id : around) mark.names.emplace_back(first_id_ + id, id);
-  for (const auto& name : names_) {
-    if (std::ranges::binary_search(around, name.second)) mark.names.emplace_back(name);
-  }
+  mark.names = names_.list(map_.landmarks_of(std::span(chain_).last(std::min(chain_.size(), kBookmarkedKeyframes))));
   return mark;
 }
 
 std::vector<std::string> Mapper::findings() const {
   std::vector<std::string> lines = objects_.findings();
-  const Flight& flight = map_.flight(flight_);
-  if (has_started_imu_ && std::abs(flight.time_offset_s) > 0.01) {
-    lines.push_back(
-        fmt::format("the camera's stamps are {:.0f} ms {} by the IMU's clock; the offset was estimated and allowed for",
-                    1e3 * std::abs(flight.time_offset_s), flight.time_offset_s < 0 ? "late" : "early"));
-  }
-  if (does_gyro_disagree_) {
-    lines.push_back(
-        fmt::format("the gyro does not agree with the camera{}; check T_BS, the gyro's axes, and that the two clocks "
-                    "are within {:.0f} ms",
-                    has_started_imu_ ? "" : ", so the IMU was not used", 1e3 * kMaxTimeOffsetS));
-  } else if (flight.rig.imu && !has_started_imu_ && last_answer_) {
-    lines.emplace_back(
-        "the IMU never started: the motion showed too little of gravity and scale; speed up or slow down for a second "
-        "or two");
-  }
-  if (flight.rig.has_height && !flight.rig.imu && !flight.rig.has_odometry) {
-    lines.emplace_back("the height sensor was not used: it needs an IMU or odometry to tell which way is up");
-  }
+  for (std::string& line : imu_.findings(map_.flight(flight_))) lines.push_back(std::move(line));
   return lines;
 }
 
@@ -186,7 +155,7 @@ void Mapper::take_up(Method method) {
   effort_ = Effort::of(method);
   builder_ = KeyframeBuilder(rig(), static_cast<int>(effort_.landmark_share * options_.grid_cells));
   direct_.reset();
-  planes_ = method == Method::kPlanes ? std::optional(PlaneLayer(rig().camera())) : std::nullopt;
+  layers_ = make_layers(rig(), method, options_);
 }
 
 void Mapper::take_in(const FrameReport& report) {
@@ -201,20 +170,6 @@ bool Mapper::follows_on(const FrameReport& report) const {
   return report.segment == segment_ && report.keyframe == keyframe_number_;
 }
 
-std::vector<LandmarkPixel> Mapper::resolve(const FrameReport& report) {
-  std::vector<LandmarkPixel> pixels;
-  reported_as_.clear();
-  for (const Sighting& sighting : report.sightings) {
-    const auto name = names_.find(sighting.id);
-    if (name == names_.end() && sighting.id < first_id_) continue;
-    const LandmarkId id = name == names_.end() ? sighting.id - first_id_ : name->second;
-    if (map_.has_landmark(id) && reported_as_.emplace(id, sighting.id).second) {
-      pixels.push_back({id, sighting.pixel.cast<double>(), sighting.covariance.cast<double>()});
-    }
-  }
-  return pixels;
-}
-
 // A segment that never started is of no use to anyone, and a robot lost for long would pile them up.
 void Mapper::begin_segment(const FrameReport& report) {
   if (!chain_.empty()) {
@@ -226,7 +181,7 @@ void Mapper::begin_segment(const FrameReport& report) {
   segment_ = report.segment;
   retired_ = 0;
   next_whole_ = kFirstWhole;
-  reported_as_.clear();
+  names_.forget_report();
   Keyframe keyframe;
   keyframe.t_ns = report.t_ns;
   keyframe.flight = flight_;
@@ -237,7 +192,7 @@ void Mapper::begin_segment(const FrameReport& report) {
 void Mapper::continue_segment(const KeyframePacket& packet) {
   const FrameReport& report = packet.report;
   const Keyframe& last = map_.keyframe(chain_.back());
-  std::vector<LandmarkPixel> pixels = resolve(report);
+  std::vector<LandmarkPixel> pixels = names_.resolve(map_, report);
   Keyframe keyframe;
   keyframe.t_ns = report.t_ns;
   keyframe.flight = flight_;
@@ -260,12 +215,9 @@ void Mapper::continue_segment(const KeyframePacket& packet) {
 
 void Mapper::add_landmarks(const KeyframePacket& packet) {
   for (const FreshCorner& fresh : packet.corners) {
-    const std::optional<LandmarkId> landmark = builder_.add_corner(map_, fresh.corner);
-    if (!landmark) continue;
-    names_[fresh.id] = *landmark;
-    reported_as_[*landmark] = fresh.id;
+    if (const std::optional<LandmarkId> landmark = builder_.add_corner(map_, fresh.corner))
+      names_.add(fresh.id, *landmark);
   }
-  while (names_.size() > kMaxFreshNames) names_.erase(names_.begin());
   if (!submap().is_started && !rig().sees_distance()) return;
   builder_.add_own_corners(map_);
   builder_.measure_distances(map_, packet.frame);
@@ -299,41 +251,15 @@ bool Mapper::try_to_close_loop(const Frame& frame) {
   if (!options_.closes_loops || !loops_.try_to_close(chain_, builder_.pyramid(), is_turn(effort_.searches_every)))
     return false;
   builder_.survey(map_, chain_.back());
-  PlaneLayer::associate(map_, chain_.back());
-  associate_wall_feet(map_, chain_.back());
+  for (const auto& layer : layers_) layer->associate(map_, chain_.back());
   if (!was_started) builder_.measure_distances(map_, frame);
   return true;
-}
-
-// A start at rest cannot show a wrong mounting or clock, so the gyro stays under watch until the motion has.
-bool Mapper::try_to_start_imu() {
-  const bool is_running = map_.keyframe(chain_.back()).motion.state.has_value();
-  if (!rig().imu || (is_running && is_gyro_proven_)) return false;
-  const std::optional<GyroFit> gyro = check_gyro(map_, chain_);
-  if (!gyro) return false;
-  is_gyro_proven_ = is_gyro_proven_ || gyro->is_proven;
-  does_gyro_disagree_ = !gyro->agrees && !is_gyro_proven_;
-  if (!gyro->agrees) return false;
-  map_.flight(flight_).time_offset_s = gyro->time_offset_s;
-  if (is_running || !start_imu(map_, chain_, motion_.buffer(), gyro->bias)) return false;
-  return has_started_imu_ = true;
 }
 
 void Mapper::add_direct_points(const KeyframePacket& packet) {
   if (!effort_.direct || !submap().is_started) return direct_.reset();
   if (!direct_) direct_.emplace(*effort_.direct);
   direct_->add(map_, chain_.back(), packet.frame, builder_.pyramid());
-}
-
-void Mapper::add_meaning(const Frame& frame) {
-  if (frame.depth.empty() || !(options_.segmenter || options_.furniture)) return;
-  keep_depth_view(map_, chain_.back(), frame.depth, builder_.pyramid());
-  // Each look at the whole submap waits twice as long as the last.
-  if (options_.furniture && submap().is_started && std::has_single_bit(chain_.size()))
-    options_.furniture->furnish(map_, map_.keyframe(chain_.back()).submap, flight_);
-  if (!options_.segmenter) return;
-  map_.keyframe(chain_.back()).labels = options_.segmenter->label(frame, rig().camera());
-  fuse_labels(map_, chain_.back());
 }
 
 // Past a bare corner, one camera may take up another scale, which the keyframes before the window then hold it to.
@@ -343,6 +269,19 @@ void Mapper::adjust_window() {
   adjust_bundle(map_, last(size), {});
   if (!rig().sees_distance() && is_turn(3) && std::abs(scale_against_odometry(map_, last(size)) - 1) > kMaxScaleSlip)
     adjust_bundle(map_, last(4 * size), {.iterations = 15});
+}
+
+void Mapper::adjust_whole_when_due(bool has_jumped) {
+  const bool has_doubled = chain_.size() >= next_whole_ && (!rig().is_stereo() || rig().has_motion_sensors());
+  next_whole_ *= has_doubled ? 2 : 1;
+  if (has_jumped || has_doubled || (rig().is_lens_guessed && keyframe_number_ <= kLensSearchKeyframes)) {
+    const SubmapId id = map_.keyframe(chain_.back()).submap;
+    if (movable(map_, map_.keyframes_in(id)).size() <= kMaxWhole) {
+      adjust_whole(id, 8);
+    } else {
+      adjust_window();
+    }
+  }
 }
 
 // A lens model that is half a pixel off changes one camera's scale by a tenth in every turn.
@@ -380,11 +319,6 @@ LocalMap Mapper::answer(const KeyframePacket& packet, bool has_jumped) {
   resets_ += has_jumped ? 1 : 0;
   last_answer_ = {id, keyframe.world_from_camera};
 
-  std::vector<LocalLandmark> landmarks = project_local_map(map_, id, options_.local_map_landmarks, reported_as_);
-  for (LocalLandmark& landmark : landmarks) {
-    if (!reported_as_.contains(landmark.id)) landmark.reported_as += first_id_;
-    landmark.id += first_id_;
-  }
   const Flight& flight = map_.flight(flight_);
   return {packet.number,
           keyframe.t_ns,
@@ -392,7 +326,7 @@ LocalMap Mapper::answer(const KeyframePacket& packet, bool has_jumped) {
           resets_,
           keyframe.motion.state,
           {to_nanoseconds(flight.time_offset_s), flight.odometry_scale, submap().ground_z},
-          std::move(landmarks),
+          names_.local_map(map_, id, options_.local_map_landmarks),
           {submap().is_metric, submap().is_upright},
           rig().is_lens_guessed ? std::optional(rig().camera()) : std::nullopt,
           direct_ ? direct_->local_points(map_) : std::vector<LocalPoint>()};

@@ -1,17 +1,19 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "petrel/map/map.h"
 #include "petrel/mapping/effort.h"
+#include "petrel/mapping/layer.h"
+#include "petrel/mapping/motion/imu_starter.h"
 #include "petrel/mapping/motion/motion_log.h"
 #include "petrel/mapping/objects/object_layer.h"
 #include "petrel/mapping/places/loop_closer.h"
-#include "petrel/mapping/planes/plane_layer.h"
 #include "petrel/mapping/points/keyframe_builder.h"
+#include "petrel/mapping/points/track_names.h"
 #include "petrel/mapping/waiting_frames.h"
 #include "petrel/messages/messages.h"
 
@@ -54,7 +56,7 @@ class Mapper {
   /// Every object around the robot, confirmed or not, in the world of its last local map.
   std::vector<Object> obstacles() const { return objects_.obstacles(); }
   /// Whether the motion was varied enough to show a wrong mounting, unit or clock, and showed none.
-  bool is_gyro_proven() const { return is_gyro_proven_; }
+  bool is_gyro_proven() const { return imu_.is_gyro_proven(); }
   /// What the user should know about the robot's sensors, a line each.
   std::vector<std::string> findings() const;
 
@@ -65,7 +67,6 @@ class Mapper {
   void take_up(Method method);
   void take_in(const FrameReport& report);
   bool follows_on(const FrameReport& report) const;
-  std::vector<LandmarkPixel> resolve(const FrameReport& report);
   void begin_segment(const FrameReport& report);
   void continue_segment(const KeyframePacket& packet);
   void add_landmarks(const KeyframePacket& packet);
@@ -73,10 +74,9 @@ class Mapper {
   void start_by_odometry();
   bool is_turn(std::uint32_t every) const;
   bool try_to_close_loop(const Frame& frame);
-  bool try_to_start_imu();
   void add_direct_points(const KeyframePacket& packet);
-  void add_meaning(const Frame& frame);
   void adjust_window();
+  void adjust_whole_when_due(bool has_jumped);
   void adjust_whole(SubmapId id, int iterations);
   void retire_old_keyframes();
   LocalMap answer(const KeyframePacket& packet, bool has_jumped);
@@ -84,30 +84,25 @@ class Mapper {
   Map& map_;
   PlaceIndex& places_;
   FlightId flight_;
-  TrackId first_id_;
   MapperOptions options_;
+  TrackNames names_;
   std::optional<Method> method_;
   Effort effort_;
   KeyframeBuilder builder_;
   MotionLog motion_;
+  ImuStarter imu_;
   LoopCloser loops_;
   WaitingFrames frames_;
   ObjectLayer objects_;
   std::optional<DirectWindow> direct_;
-  std::optional<PlaneLayer> planes_;
+  std::vector<std::unique_ptr<Layer>> layers_;
 
   std::optional<std::int64_t> last_t_ns_;
   std::optional<std::uint32_t> segment_;
   std::uint32_t keyframe_number_ = 0;
-  std::vector<KeyframeId> chain_;        ///< this segment's keyframes, oldest first
-  std::size_t retired_ = 0;              ///< how many of them have been judged for removal
-  std::size_t next_whole_ = 0;           ///< how many there must be before the submap is next adjusted as a whole
-  std::map<TrackId, LandmarkId> names_;  ///< the robot's own corners, and the ids of an earlier mapper
-  std::unordered_map<LandmarkId, TrackId> reported_as_;  ///< in the last message
-
-  bool is_gyro_proven_ = false;
-  bool does_gyro_disagree_ = false;
-  bool has_started_imu_ = false;
+  std::vector<KeyframeId> chain_;  ///< this segment's keyframes, oldest first
+  std::size_t retired_ = 0;        ///< how many of them have been judged for removal
+  std::size_t next_whole_ = 0;     ///< how many there must be before the submap is next adjusted as a whole
   std::uint32_t resets_ = 0;
   std::optional<std::pair<KeyframeId, Pose>> last_answer_;
 };

@@ -27,7 +27,6 @@ constexpr std::size_t kMaxDirectPoints = 600;
 /// What a robot tracks by beside its corners, and so what the station maps for it.
 enum class Method : std::uint8_t { kPatch, kDirectFast, kDirectDense, kPlanes };
 constexpr Method kLastMethod = Method::kPlanes;
-constexpr bool is_direct(Method method) { return method == Method::kDirectFast || method == Method::kDirectDense; }
 
 struct Sighting {
   TrackId id = 0;

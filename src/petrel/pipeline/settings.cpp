@@ -1,21 +1,41 @@
 #include "petrel/pipeline/settings.h"
 
+#include <algorithm>
+
 #include "petrel/base/error.h"
 #include "petrel/files/text.h"
 #include "petrel/io/config_file.h"
+#include "petrel/tracking/odometry/methods.h"
 
 namespace petrel {
 
+namespace {
+
+/// Like "a, b or c", each once.
+std::string alternatives(std::vector<std::string_view> words) {
+  words.erase(std::unique(words.begin(), words.end()), words.end());
+  std::string text;
+  for (std::size_t i = 0; i < words.size(); ++i)
+    text += fmt::format("{}{}", i == 0 ? "" : i + 1 == words.size() ? " or " : ", ", words[i]);
+  return text;
+}
+
+}  // namespace
+
 Method method_named(const std::string& tracker, const std::string& preset) {
-  if (tracker == "direct") {
-    if (preset.empty() || preset == "dense") return Method::kDirectDense;
-    if (preset == "fast") return Method::kDirectFast;
-    throw Error("--preset is {}, but must be fast or dense", excerpt(preset));
+  const std::string_view name = tracker.empty() ? tracking_methods().front().name : tracker;
+  std::vector<std::string_view> names;
+  std::vector<std::string_view> names_with_presets;
+  std::vector<std::string_view> presets;
+  for (const TrackingMethod& each : tracking_methods()) {
+    if (each.name == name && (preset.empty() || each.preset == preset)) return each.method;
+    names.push_back(each.name);
+    if (!each.preset.empty()) names_with_presets.push_back(each.name);
+    if (each.name == name) presets.insert(presets.begin(), each.preset);
   }
-  if (!tracker.empty() && tracker != "patch" && tracker != "planes")
-    throw Error("--tracker is {}, but must be patch, direct or planes", excerpt(tracker));
-  if (!preset.empty()) throw Error("--preset goes with --tracker direct");
-  return tracker == "planes" ? Method::kPlanes : Method::kPatch;
+  if (presets.empty()) throw Error("--tracker is {}, but must be {}", excerpt(tracker), alternatives(names));
+  if (presets.front().empty()) throw Error("--preset goes with --tracker {}", alternatives(names_with_presets));
+  throw Error("--preset is {}, but must be {}", excerpt(preset), alternatives(presets));
 }
 
 Settings read_settings(const std::filesystem::path& path) {

@@ -5,7 +5,7 @@
 
 #include "petrel/base/error.h"
 #include "petrel/base/time.h"
-#include "petrel/tracking/odometry/direct_odometry.h"
+#include "petrel/tracking/odometry/methods.h"
 
 namespace petrel {
 namespace {
@@ -20,10 +20,8 @@ constexpr double kMaxAdriftS = 2;
 constexpr double kMaxBlankS = 1.5;
 constexpr std::size_t kUnsentSamples = 1024;
 
-/// Beside direct points, fewer corners do.
 int cells_for(const TrackerOptions& options) {
-  const int percent = options.method == Method::kDirectDense ? 50 : options.method == Method::kDirectFast ? 35 : 100;
-  return std::max(50, options.grid_cells * percent / 100);
+  return std::max(50, options.grid_cells * tracking_method(options.method).corner_percent / 100);
 }
 
 /// Room for a local map and the corners of the keyframes it is late by.
@@ -39,12 +37,8 @@ Tracker::Tracker(const Rig& rig, const TrackerOptions& options)
       matcher_(camera_, capacity_for(options), options.min_correlation),
       fitter_(capacity_for(options)),
       motion_(rig),
+      odometry_(tracking_method(options.method).make_odometry(rig, options.depth_alignment)),
       unsent_samples_(kUnsentSamples) {
-  if (is_direct(options.method)) odometry_ = std::make_unique<DirectOdometry>();
-  if (options.method == Method::kPlanes) {
-    if (!rig.has_depth) throw Error("the planes tracker needs depth images, but none are in use");
-    odometry_ = std::make_unique<DepthOdometry>(camera_, options.depth_alignment);
-  }
   packet_.method = options.method;
   corners_.reserve(grid_.cell_count());
   packet_.corners.reserve(grid_.cell_count());
@@ -77,7 +71,7 @@ TrackResult Tracker::track(const Frame& frame) {
   const auto match_aligned = [&] {
     MotionFit fit = match({aligned->camera_from_reference, aligned->information + prior.information});
     fit.information += aligned->information;
-    if (options_.method == Method::kPlanes) packet_.information = fit.information;
+    if (odometry_->is_metric()) packet_.information = fit.information;
     return fit;
   };
   if (aligned) {

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <span>
 
-#include <algorithm>
-#include <memory>
 #include "petrel/image/corner_grid.h"
 #include "petrel/messages/messages.h"
 #include "petrel/sensors/rig.h"

@@ -8,9 +8,6 @@ namespace petrel {
 
 constexpr int kBlockSide = 8;
 constexpr int blocks_across(int pixels) { return (pixels + kBlockSide - 1) / kBlockSide; }
-inline Vec2 block_centre(int column, int row) {
-  return kBlockSide * Vec2(column, row).array() + (kBlockSide - 1) / 2.0;
-}
 
 /// A plane is linear in inverse depth, whatever the camera: here over the pixels of one block, from its centre.
 struct BlockPlane {

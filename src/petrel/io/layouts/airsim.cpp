@@ -1,6 +1,6 @@
 #include <algorithm>
-#include <numbers>
 
+#include "petrel/base/angles.h"
 #include "petrel/files/image_file.h"
 #include "petrel/io/layouts/layout.h"
 #include "petrel/io/pfm.h"
@@ -13,7 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kLogFile = "airsim_rec.txt";
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr float kSkyDepthM = 1000;
 
 enum ImageType { kScene = 0, kDepthPlanar = 1, kDepthPerspective = 2 };

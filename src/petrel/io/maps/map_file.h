@@ -16,6 +16,8 @@ constexpr std::uint32_t kMapApplicationId = 0x5054524C;  ///< "PTRL"
 bool looks_like_map_file(const std::filesystem::path& path);
 /// Whether it also carries Petrel's mark.
 bool has_map_signature(const std::filesystem::path& path);
+/// Throws Error for a file that is cut short, foreign or too new. It looks before SQLite does, which might change it.
+void check_map_header(const std::filesystem::path& path, bool has_journal);
 
 /// All keyframes come back held. Throws Error, leaving the file as it is, for one that is cut short, damaged, foreign
 /// or of a newer version.

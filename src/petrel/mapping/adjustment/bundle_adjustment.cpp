@@ -1,8 +1,6 @@
 #include "petrel/mapping/adjustment/bundle_adjustment.h"
 
-#include <ceres/evaluation_callback.h>
 #include <ceres/loss_function.h>
-#include <ceres/normal_prior.h>
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
@@ -10,6 +8,7 @@
 #include <deque>
 
 #include "petrel/base/statistics.h"
+#include "petrel/mapping/adjustment/lens.h"
 #include "petrel/mapping/adjustment/link_cost.h"
 #include "petrel/mapping/adjustment/motion_terms.h"
 #include "petrel/mapping/adjustment/plane_terms.h"
@@ -23,33 +22,9 @@ namespace {
 constexpr double kOutlierSigmas = 4;
 /// The median length of a unit two-dimensional error, less the share that adjusting the points absorbs.
 constexpr double kMedianResidual = 0.95;
+/// Of one landmark's observations in keyframes that are held still, no more than about this many are used.
+constexpr int kMaxHeldObservations = 6;
 constexpr std::size_t kMaxDenseKeyframes = 30;
-
-/// Lets the solver change a camera's calibration, within what an ordinary calibration can be wrong by.
-class Lens final : public ceres::EvaluationCallback {
- public:
-  explicit Lens(Rig& rig)
-      : camera_(rig.cameras.front().camera), start_(camera_), prior_(weights(rig.is_lens_guessed), Vec6::Zero()) {}
-
-  bool is(const Camera* camera) const { return camera == &camera_; }
-  double* values() { return change_.data(); }
-  ceres::CostFunction* prior() { return &prior_; }
-  void apply() { camera_ = start_.changed(change_.cwiseMax(-0.2).cwiseMin(0.2)); }
-  void PrepareForEvaluation(bool /*evaluate_jacobians*/, bool /*new_evaluation_point*/) override { apply(); }
-
- private:
-  static Mat6 weights(bool is_guessed) {
-    Vec6 sigmas;
-    sigmas << 0.001, 0.0002, 0.0005, 0.0005, 0.01, 0.01;
-    if (is_guessed) sigmas << 0.03, 0.0002, 0.005, 0.005, 0.05, 0.02;
-    return sigmas.cwiseInverse().asDiagonal();
-  }
-
-  Camera& camera_;
-  Camera start_;
-  Vec6 change_ = Vec6::Zero();
-  ceres::NormalPrior prior_;
-};
 
 ceres::Problem::Options borrowing(ceres::EvaluationCallback* callback) {
   ceres::Problem::Options options;
@@ -223,7 +198,7 @@ class Bundle {
   void add_point(ceres::Problem& problem, std::size_t i, double scene) {
     const Landmark& landmark = map_.landmark(landmarks_[i]);
     double* point = points_[i].values.data();
-    const int stride = 1 + landmark.keyframe_count() / (2 * options_.max_held_observations);
+    const int stride = 1 + landmark.keyframe_count() / (2 * kMaxHeldObservations);
     int held = 0;
     for (const Observation& observation : landmark.observations) {
       const std::size_t index = view_index_.at(observation.keyframe);

@@ -8,8 +8,6 @@ namespace petrel {
 
 struct AdjustmentOptions {
   int iterations = 4;
-  /// Of one landmark's observations in keyframes that are held still, no more than about this many are used.
-  int max_held_observations = 6;
   /// Also refines the first camera of this flight.
   std::optional<FlightId> lens_of = {};
   /// Also refines what is known of the motion sensors and, given all its keyframes, the submap's tilt and size.

@@ -1,8 +1,8 @@
 #include "petrel/mapping/motion/gyro_check.h"
 
 #include <algorithm>
-#include <numbers>
 
+#include "petrel/base/angles.h"
 #include "petrel/base/error.h"
 #include "petrel/base/time.h"
 #include "petrel/geometry/alignment.h"
@@ -17,7 +17,6 @@ constexpr std::size_t kTurnsToConvict = 10;
 constexpr std::size_t kMinLandmarksForTurn = 25;
 constexpr double kMaxBias = 0.25;  // rad/s
 constexpr double kOffsetStepS = 0.01;
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 
 struct Turn {
   std::int64_t from_ns;

@@ -24,7 +24,9 @@ void keep_depth_view(Map& map, KeyframeId id, const DepthImage& depth, const Pyr
   for (int y = 0; y < greys.height; ++y) std::copy_n(greys.row(y), greys.width, keyframe.view.greys.row(y));
 }
 
-void PlaneLayer::add(Map& map, KeyframeId id, const KeyframePacket& packet, const Pyramid& pyramid) const {
+void PlaneLayer::measure(Map& map, const NewKeyframe& fresh) {
+  const KeyframeId id = fresh.id;
+  const KeyframePacket& packet = fresh.packet;
   Keyframe& keyframe = map.keyframe(id);
   if (keyframe.motion.previous) {
     const Pose& previous_from_camera = packet.report.keyframe_from_camera;
@@ -34,7 +36,7 @@ void PlaneLayer::add(Map& map, KeyframeId id, const KeyframePacket& packet, cons
   }
   const DepthImage& depth = packet.frame.depth;
   if (depth.empty()) return;
-  keep_depth_view(map, id, depth, pyramid);
+  keep_depth_view(map, id, depth, fresh.pyramid);
   std::vector<PlanePatch> patches =
       segment_planes(depth, rays_, 1 + static_cast<int>(kMinLandmarkShare * static_cast<double>(rays_.size()))).patches;
   std::ranges::stable_sort(patches, std::greater(), &PlanePatch::weight);

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "petrel/map/map.h"
-#include "petrel/messages/messages.h"
+#include "petrel/mapping/layer.h"
 
 namespace petrel {
 
@@ -10,14 +9,14 @@ void keep_depth_view(Map& map, KeyframeId id, const DepthImage& depth, const Pyr
 
 /// Gives one robot's depth keyframes their large planes, each a sighting of a plane landmark, and keeps their view for
 /// the planar map.
-class PlaneLayer {
+class PlaneLayer final : public Layer {
  public:
   explicit PlaneLayer(const Camera& camera) : rays_(rays_of_squares(camera, kBlockSide)) {}
 
   /// Also links it to the keyframe before, by what the robot's odometry said.
-  void add(Map& map, KeyframeId id, const KeyframePacket& packet, const Pyramid& pyramid) const;
-  /// Names the keyframe's planes after those of earlier keyframes that they lie on. Again after its pose has changed.
-  static void associate(Map& map, KeyframeId id);
+  void measure(Map& map, const NewKeyframe& fresh) override;
+  /// Names the keyframe's planes after those of earlier keyframes that they lie on.
+  void associate(Map& map, KeyframeId id) override;
 
  private:
   Image<Vec2f> rays_;

@@ -27,7 +27,7 @@ TEST(PlaneLayer, HoldsKeyframesByThreeWallsAloneAndMapsThem) {
     Keyframe keyframe;
     keyframe.world_from_camera =
         map.keyframes().empty() ? truth : truth * Pose{rotation_exp({0.004, 0, 0}), {0.015, 0.01, 0}};
-    PlaneLayer(rig.camera()).add(map, map.add_keyframe(keyframe), packet, pyramid);
+    PlaneLayer(rig.camera()).measure(map, {map.add_keyframe(keyframe), packet, pyramid});
   }
   ASSERT_EQ(map.keyframe(1).planes.size(), 3);
   for (const PlaneSighting& sighting : map.keyframe(1).planes) EXPECT_LT(sighting.plane, 3);

@@ -46,13 +46,14 @@ double mismatch(const Keyframe& keyframe, const WallFoot& own, const WallLandmar
 
 }  // namespace
 
-void add_floor_view(Map& map, KeyframeId id, const GreyImage& image, const Pyramid& pyramid) {
-  Keyframe& keyframe = map.keyframe(id);
-  const Rig& rig = map.rig_of(id);
+void WallLayer::build(Map& map, const NewKeyframe& fresh) {
+  if (!map.submap_of(fresh.id).is_started) return;
+  Keyframe& keyframe = map.keyframe(fresh.id);
+  const Rig& rig = map.rig_of(fresh.id);
   const Submap& submap = map.submap(keyframe.submap);
   const std::optional<Vec3> up = submap.is_upright ? keyframe.world_from_camera.rotation.conjugate() * Vec3::UnitZ()
-                                                   : up_by_vanishing_points(rig.camera(), image);
-  const std::optional<LevelImage> level = up ? LevelImage::of(rig.camera(), pyramid, *up) : std::nullopt;
+                                                   : up_by_vanishing_points(rig.camera(), fresh.packet.frame.image);
+  const std::optional<LevelImage> level = up ? LevelImage::of(rig.camera(), fresh.pyramid, *up) : std::nullopt;
   if (!level) return;
   const std::vector<FloorColumn> outline = find_floor_outline(*level);
   const double height = keyframe.motion.height_m && submap.is_metric
@@ -62,10 +63,10 @@ void add_floor_view(Map& map, KeyframeId id, const GreyImage& image, const Pyram
   keyframe.floor = view_floor(*level, outline);
   keyframe.floor.height = height;
   for (WallFoot& foot : keyframe.floor.feet) foot.landmark = map.new_wall();
-  associate_wall_feet(map, id);
+  associate(map, fresh.id);
 }
 
-void associate_wall_feet(Map& map, KeyframeId id) {
+void WallLayer::associate(Map& map, KeyframeId id) {
   Keyframe& keyframe = map.keyframe(id);
   // A landmark is where its nearest sighting has it.
   std::map<WallId, std::pair<double, WallLandmark>> known;

@@ -15,6 +15,7 @@ class DepthOdometry final : public ImageOdometry {
  public:
   DepthOdometry(const Camera& camera, DepthAlignment alignment);
 
+  bool is_metric() const override { return true; }
   bool can_begin(const Frame& frame) override;
   void set_keyframe(const Camera& camera, const Frame& frame, const Pyramid& pyramid,
                     const Pose& new_from_old) override;

@@ -14,6 +14,8 @@ class ImageOdometry {
 
   /// Forgets the map, as a new one begins.
   virtual void clear() {}
+  /// Whether it measures metres without the station, which then holds its keyframes to them.
+  virtual bool is_metric() const { return false; }
   /// Whether the frame alone is enough to begin a map with.
   virtual bool can_begin(const Frame& /*frame*/) { return false; }
   virtual void set_keyframe(const Camera& camera, const Frame& frame, const Pyramid& pyramid,
