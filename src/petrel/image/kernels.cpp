@@ -1,5 +1,6 @@
 #include "petrel/image/kernels.h"
 
+#include <algorithm>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
@@ -37,14 +38,24 @@ void halve(GreyView source, std::uint8_t* target, std::ptrdiff_t target_stride) 
     std::memcpy(&right.raw, p + 1, hn::Lanes(du) * 2);
     return (left & low_byte) + hn::ShiftRight<8>(right) + three * (hn::ShiftRight<8>(left) + (right & low_byte));
   };
-  for (int y = 0; y < source.height / 2; ++y) {
-    const std::uint8_t* row = source.row(2 * y);
-    for (std::ptrdiff_t x = 0; x < source.width / 2; x += static_cast<std::ptrdiff_t>(hn::Lanes(d))) {
-      const std::uint8_t* p = row + 2 * x;
-      const auto sum = filter_row(p - source.stride) + filter_row(p + 2 * source.stride) +
-                       three * (filter_row(p) + filter_row(p + source.stride));
-      const auto mean = hn::BitCast(d, hn::ShiftRight<6>(sum + hn::Set(du, 32)));
-      hn::StoreU(hn::DemoteTo(narrow, mean), narrow, target + y * target_stride + x);
+  // Each source row is filtered once, and its share of the next target row waits in `carried`.
+  constexpr std::ptrdiff_t kStrip = 1024;
+  alignas(32) std::array<std::uint16_t, kStrip> carried;
+  const auto lanes = static_cast<std::ptrdiff_t>(hn::Lanes(d));
+  for (std::ptrdiff_t left = 0; left < source.width / 2; left += kStrip) {
+    const std::ptrdiff_t width = std::min(kStrip, source.width / 2 - left);
+    for (int y = -1; y < source.height / 2; ++y) {
+      const std::uint8_t* row = source.row(2 * y + 1) + 2 * left;
+      for (std::ptrdiff_t x = 0; x < width; x += lanes) {
+        const auto upper = filter_row(row + 2 * x);
+        const auto lower = filter_row(row + source.stride + 2 * x);
+        if (y >= 0) {
+          const auto sum = hn::Load(du, &carried[x]) + three * upper + lower;
+          hn::StoreU(hn::DemoteTo(narrow, hn::BitCast(d, hn::ShiftRight<6>(sum))), narrow,
+                     target + y * target_stride + left + x);
+        }
+        hn::Store(upper + three * lower + hn::Set(du, 32), du, &carried[x]);
+      }
     }
   }
 }

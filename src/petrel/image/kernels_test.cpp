@@ -47,7 +47,7 @@ class Kernels : public ::testing::TestWithParam<std::int64_t> {
   Template patch{};
 };
 
-TEST_P(Kernels, Halve) {
+void expect_plain_halving(GreyView image) {
   GreyImage half(image.width / 2 + kOverrun, image.height / 2);
   halve(image, half.data(), half.width());
   constexpr std::array<int, 4> kTaps = {1, 3, 3, 1};
@@ -58,6 +58,11 @@ TEST_P(Kernels, Halve) {
       ASSERT_EQ(half(x, y), sum / 64) << x << ' ' << y;
     }
   }
+}
+
+TEST_P(Kernels, Halve) {
+  expect_plain_halving(image);
+  expect_plain_halving({padded_.row(20), 4200, 4, 4300});
 }
 
 int plain_fast_score(GreyView image, int x, int y) {

@@ -98,6 +98,7 @@ std::optional<LocalMap> Mapper::add_keyframe(const KeyframePacket& packet, int b
   if (chain_.size() == 1) start_by_odometry();
 
   builder_.begin(map_, chain_.back(), packet.frame);
+  const bool has_rescaled = check_stereo_scale();
   if (submap().is_started) builder_.associate(map_);
   add_landmarks(packet);
   const NewKeyframe fresh{chain_.back(), packet, builder_.pyramid(), chain_.size()};
@@ -110,7 +111,7 @@ std::optional<LocalMap> Mapper::add_keyframe(const KeyframePacket& packet, int b
   objects_.add_keyframe(chain_.back(), packet.frame);
   if (!submap().is_started) return std::nullopt;
 
-  const bool has_jumped = imu_.try_to_start(map_, chain_, motion_.buffer()) || has_closed_loop;
+  const bool has_jumped = imu_.try_to_start(map_, chain_, motion_.buffer()) || has_closed_loop || has_rescaled;
   adjust_whole_when_due(has_jumped);
   if (chain_.size() > kProbation) cull_landmarks(map_, chain_[chain_.size() - 1 - kProbation]);
   retire_old_keyframes();
@@ -213,6 +214,15 @@ void Mapper::continue_segment(const KeyframePacket& packet) {
   for (const LandmarkPixel& seen : pixels) map_.observe(seen.landmark, to_observation(id, seen.pixel, seen.covariance));
 }
 
+// Odometry holds the scale by itself. An IMU that started at rest does not.
+bool Mapper::check_stereo_scale() {
+  const std::optional<SecondView> second = builder_.second_view(map_);
+  if (!second || !submap().is_started || rig().has_odometry || !restore_stereo_scale(map_, chain_, *second))
+    return false;
+  builder_.survey(map_, chain_.back());
+  return true;
+}
+
 void Mapper::add_landmarks(const KeyframePacket& packet) {
   for (const FreshCorner& fresh : packet.corners) {
     if (const std::optional<LandmarkId> landmark = builder_.add_corner(map_, fresh.corner))
@@ -284,11 +294,13 @@ void Mapper::adjust_whole_when_due(bool has_jumped) {
   }
 }
 
-// A lens model that is half a pixel off changes one camera's scale by a tenth in every turn.
+// A lens model that is half a pixel off changes one camera's scale by a tenth in every turn, and a pair's scale by as
+// much as it changes the disparities.
 void Mapper::adjust_whole(SubmapId id, int iterations) {
   const std::vector<KeyframeId> ids = movable(map_, map_.keyframes_in(id));
   AdjustmentOptions options{.iterations = effort_.share_of(iterations), .calibrates = true};
-  if (options_.refines_lens && !rig().is_stereo() && (ids.size() >= kMinLensKeyframes || rig().is_lens_guessed))
+  if (options_.refines_lens &&
+      (ids.size() >= (rig().is_stereo() ? kFirstWhole : kMinLensKeyframes) || rig().is_lens_guessed))
     options.lens_of = flight_;
   adjust_bundle(map_, ids, options);
 }

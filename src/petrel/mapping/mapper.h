@@ -27,7 +27,7 @@ struct MapperOptions {
   int local_map_landmarks = 300;  ///< sent to the robot
   int window_keyframes = 7;       ///< adjusted with each new one
   int final_iterations = 15;      ///< of the closing full adjustment
-  bool refines_lens = true;       ///< corrects small errors of a single camera's calibration
+  bool refines_lens = true;       ///< corrects small errors of a single camera's calibration, or a pair's second
   bool closes_loops = true;       ///< also relocalises and joins maps
   bool maps_walls = false;
   ObjectSource objects;
@@ -69,6 +69,7 @@ class Mapper {
   bool follows_on(const FrameReport& report) const;
   void begin_segment(const FrameReport& report);
   void continue_segment(const KeyframePacket& packet);
+  bool check_stereo_scale();
   void add_landmarks(const KeyframePacket& packet);
   void try_to_start(const Frame& frame);
   void start_by_odometry();

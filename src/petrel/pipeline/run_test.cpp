@@ -9,7 +9,9 @@
 #include "petrel/pipeline/local_link.h"
 #include "petrel/testing/box_world.h"
 #include "petrel/testing/cameras.h"
+#include "petrel/testing/data.h"
 #include "petrel/testing/refusal.h"
+#include "petrel/testing/replay.h"
 #include "petrel/testing/taped_flight.h"
 #include "petrel/testing/temp_folder.h"
 
@@ -71,6 +73,35 @@ TEST(Run, IsMetricByStereoOrByDepth) {
     const Flown flown = fly(TapedFlight(scene));
     EXPECT_EQ(flown.coverage(), 1);
     EXPECT_LT(flown.error().ate_m.rmse, 0.01);
+  }
+}
+
+TEST(Run, CorrectsASecondCameraThatIsHalfAPixelOff) {
+  sim::Scene scene = small_scene("room", 8);
+  scene.sensors.has_stereo = true;
+  TapedFlight tape(scene);
+  Camera& second = tape.stated_rig.cameras[1].camera;
+  const Intrinsics truth = second.intrinsics();
+  second = second.changed(0.5 / truth.fx * Vec6::Unit(2));
+  const Flown flown = fly(tape);
+  EXPECT_NEAR(flown.map.flight(0).rig.cameras[1].camera.intrinsics().cx, truth.cx, 0.1);
+  EXPECT_LT(flown.error().ate_m.rmse, 0.01);
+}
+
+// Backwards, this flight lifts off from planks that are too near for the two cameras to match.
+TEST(Run, KeepsAStereoScaleThroughARealTakeOff) {
+  const std::filesystem::path path = testing::data_path("euroc-mh01-stereo");
+  PETREL_SKIP_WITHOUT(path);
+  RunOptions options;
+  options.warn = [](const std::string&) {};
+  for (const auto& sensors : std::vector<std::vector<std::string>>{{"stereo"}, {"stereo", "imu"}}) {
+    const std::unique_ptr<Recording> recording = open_recording(path, {{}, sensors, options.warn});
+    std::vector<Capture> all;
+    while (std::optional<Capture> capture = recording->next()) all.push_back(std::move(*capture));
+    all.erase(all.begin(), all.end() - 120);
+    const auto score = testing::Replay(recording->rig(), all, {"backwards", 0, 1, true}).run(read_truth(path), options);
+    EXPECT_EQ(score.coverage, 1);
+    EXPECT_LT(score.ate_m, 0.01) << sensors.back();
   }
 }
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace petrel {
 namespace {
 
 constexpr int kTopLevel = Pyramid::kLevels - 1;
-constexpr std::size_t kCoarseLandmarks = 40;
+/// A prediction that was off by less than this in the last frame is first trusted to be near again.
+constexpr double kSteadyErrorPx = 3;
 constexpr double kMarginPx = 3;
 /// Finding this share of the landmarks in view leaves no doubt that the prediction was good enough.
 constexpr double kConvincingShare = 0.55;
@@ -22,17 +24,25 @@ FrameMatcher::FrameMatcher(const Camera& camera, std::size_t capacity, double mi
 
 MotionFit FrameMatcher::match(const LandmarkSet& landmarks, const Images& images, const MotionPrior& prediction,
                               MotionFitter& fitter) {
-  const auto attempt = [&](bool widely) {
-    const Pose coarse = align_coarsely(landmarks, images, prediction, widely, fitter);
+  constexpr Reach kNear{24, 2, 0};
+  constexpr Reach kUsual{40, kTopLevel, 0};
+  constexpr Reach kWide{80, kTopLevel, PatchAligner::kMaxRadius};
+  const auto attempt = [&](const Reach& reach) {
+    const Pose coarse = align_coarsely(landmarks, images, prediction, reach, fitter);
     find_patches(landmarks, images, coarse);
     return fitter.fit(camera_, matches_, coarse, prediction, {});
   };
-  MotionFit first = attempt(false);
-  if (first.inliers >= kConvincingShare * sought_ && first.noise < 2.5) return first;
+  MotionFit first = attempt(std::exchange(is_steady_, false) ? kNear : kUsual);
+  if (first.inliers >= kConvincingShare * sought_ && first.noise < 2.5) {
+    const Vec6 error = (first.camera_from_reference * prediction.camera_from_reference.inverse()).log();
+    const double error_rad = error.tail<3>().norm() + error.head<3>().norm() * landmarks.median_inverse_distance();
+    is_steady_ = error_rad * camera_.focal_px() < kSteadyErrorPx;
+    return first;
+  }
 
   std::swap(matches_, first_try_);
   const int first_sought = sought_;
-  MotionFit second = attempt(true);
+  MotionFit second = attempt(kWide);
   if (second.inliers / std::sqrt(second.noise) > first.inliers / std::sqrt(first.noise)) return second;
   std::swap(matches_, first_try_);
   sought_ = first_sought;
@@ -40,18 +50,19 @@ MotionFit FrameMatcher::match(const LandmarkSet& landmarks, const Images& images
 }
 
 Pose FrameMatcher::align_coarsely(const LandmarkSet& landmarks, const Images& images, const MotionPrior& prediction,
-                                  bool widely, MotionFitter& fitter) {
+                                  const Reach& reach, MotionFitter& fitter) {
+  const bool widely = reach.search_radius > 0;
   const Pose& predicted = prediction.camera_from_reference;
   const Mat3 rotation = predicted.rotation.toRotationMatrix();
   const std::span<const TrackedLandmark> all = landmarks.all();
-  const std::size_t stride = std::max<std::size_t>(all.size() / (widely ? 2 * kCoarseLandmarks : kCoarseLandmarks), 1);
+  const std::size_t stride = std::max<std::size_t>(all.size() / reach.landmarks, 1);
   matches_.clear();
   for (std::size_t i = 0; i < all.size(); i += stride) {
     if (all[i].misses > 0) continue;
     const std::optional<FacetView> view = view_facet(camera_, all[i].facet.moved(rotation, predicted.translation), 0);
     if (!view) continue;
     const std::optional<PatchMatch> found =
-        follow_landmark(all[i], *view, images, kTopLevel, widely ? PatchAligner::kMaxRadius : 0);
+        follow_landmark(all[i], *view, images, reach.first_level, reach.search_radius);
     if (found) matches_.push_back({all[i].facet, found->pixel, found->covariance + Mat2::Identity(), i});
   }
   if (matches_.size() < 5) return predicted;

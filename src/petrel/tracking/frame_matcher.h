@@ -30,8 +30,15 @@ class FrameMatcher {
   void set_camera(const Camera& camera) { camera_ = camera; }
 
  private:
-  Pose align_coarsely(const LandmarkSet& landmarks, const Images& images, const MotionPrior& prediction, bool widely,
-                      MotionFitter& fitter);
+  /// How far from the prediction the coarse alignment can go.
+  struct Reach {
+    std::size_t landmarks;
+    int first_level;
+    int search_radius;
+  };
+
+  Pose align_coarsely(const LandmarkSet& landmarks, const Images& images, const MotionPrior& prediction,
+                      const Reach& reach, MotionFitter& fitter);
   void find_patches(const LandmarkSet& landmarks, const Images& images, const Pose& next_from_last);
   std::optional<PatchMatch> follow_landmark(const TrackedLandmark& landmark, const FacetView& expected,
                                             const Images& images, int first_level, int search_radius) const;
@@ -39,6 +46,7 @@ class FrameMatcher {
   Camera camera_;
   double min_correlation_;
   int sought_ = 0;
+  bool is_steady_ = false;
   std::vector<PointMatch> matches_;
   std::vector<PointMatch> first_try_;
 };

@@ -11,6 +11,8 @@ namespace petrel {
 namespace {
 
 constexpr int kReweightings = 3;
+/// In radians. Within such a step the equations are linear to a hundredth of a pixel, and need not be made again.
+constexpr double kLinearStep = 0.003;
 constexpr float kInlierSigmas = 3.5F;
 /// The median length of a two-dimensional error of unit covariance.
 constexpr double kMedianError = 1.177;
@@ -54,6 +56,8 @@ MotionFit MotionFitter::fit(const Camera& camera, std::span<PointMatch> matches,
                             const MotionPrior& prior, const FitOptions& options) {
   MotionFit fit{start};
   Normal normal = Normal::Zero();
+  double nearest = 0;
+  for (const PointMatch& match : matches) nearest = std::max(nearest, match.point.inverse_distance);
   for (int round = 0; round < options.linearisations; ++round) {
     linearise(camera, matches, fit.camera_from_reference);
     const Vec6 pull = prior.information * (prior.camera_from_reference * fit.camera_from_reference.inverse()).log();
@@ -73,7 +77,10 @@ MotionFit MotionFitter::fit(const Camera& camera, std::span<PointMatch> matches,
       step = solve(normal, prior.information, pull);
     }
     fit.camera_from_reference = Pose::exp(step) * fit.camera_from_reference;
-    if (round + 1 == options.linearisations) fit.noise = std::min(measure(step), options.max_noise);
+    if (round + 1 < options.linearisations && step.tail<3>().norm() + nearest * step.head<3>().norm() > kLinearStep)
+      continue;
+    fit.noise = std::min(measure(step), options.max_noise);
+    break;
   }
 
   fit.information = normal.topRows<6>().cast<double>();

@@ -25,9 +25,9 @@ struct MotionPrior {
 };
 
 struct FitOptions {
-  int linearisations = 2;
-  int hypotheses = 0;    ///< minimal samples to try first, for when most matches may be wrong
-  double max_noise = 5;  ///< the most by which the matches' stated errors are believed to be too small
+  int linearisations = 2;  ///< at most
+  int hypotheses = 0;      ///< minimal samples to try first, for when most matches may be wrong
+  double max_noise = 5;    ///< the most by which the matches' stated errors are believed to be too small
 };
 
 struct MotionFit {

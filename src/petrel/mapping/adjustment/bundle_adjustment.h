@@ -8,7 +8,7 @@ namespace petrel {
 
 struct AdjustmentOptions {
   int iterations = 4;
-  /// Also refines the first camera of this flight.
+  /// Also refines the last camera of this flight: its only one, or the second of a pair.
   std::optional<FlightId> lens_of = {};
   /// Also refines what is known of the motion sensors and, given all its keyframes, the submap's tilt and size.
   bool calibrates = false;

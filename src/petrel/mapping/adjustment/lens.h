@@ -11,7 +11,7 @@ namespace petrel {
 class Lens final : public ceres::EvaluationCallback {
  public:
   explicit Lens(Rig& rig)
-      : camera_(rig.cameras.front().camera), start_(camera_), prior_(weights(rig.is_lens_guessed), Vec6::Zero()) {}
+      : camera_(rig.cameras.back().camera), start_(camera_), prior_(weights(rig.is_lens_guessed), Vec6::Zero()) {}
 
   bool is(const Camera* camera) const { return camera == &camera_; }
   double* values() { return change_.data(); }

@@ -43,11 +43,16 @@ struct InCamera {
   }
 };
 
+Vec3 in_own_camera(const Sightline& line, const InCamera& first) {
+  const Pose* offset = line.camera_from_first;
+  return offset == nullptr ? first.scaled_point
+                           : offset->rotation * first.scaled_point + first.point_values[2] * offset->translation;
+}
+
 void reproject(const Sightline& line, double const* const* blocks, double* residuals, double** jacobians) {
   const InCamera first(line, blocks);
   const Pose* offset = line.camera_from_first;
-  const Vec3 point = offset == nullptr ? first.scaled_point
-                                       : offset->rotation * first.scaled_point + blocks[0][2] * offset->translation;
+  const Vec3 point = in_own_camera(line, first);
   Mat23 d_pixel = Mat23::Zero();
   const std::optional<Vec2> pixel = line.camera->project(point, jacobians == nullptr ? nullptr : &d_pixel);
   const Mat2 whiten = line.weight * line.observation->whiten.cast<double>();
@@ -75,7 +80,7 @@ bool CalibratingCost::Evaluate(double const* const* blocks, double* residuals, d
   if (jacobians != nullptr && jacobians[2] != nullptr) {
     Eigen::Map<Eigen::Matrix<double, 2, 6, Eigen::RowMajor>> d_calibration(jacobians[2]);
     d_calibration = line_.weight * line_.observation->whiten.cast<double>() *
-                    line_.camera->calibration_jacobian(InCamera(line_, blocks).scaled_point);
+                    line_.camera->calibration_jacobian(in_own_camera(line_, InCamera(line_, blocks)));
   }
   return true;
 }

@@ -57,6 +57,8 @@ void KeyframeBuilder::begin(Map& map, KeyframeId id, const Frame& frame) {
   if (recent_.size() >= kRecentImages) recent_.pop_front();
   recent_.push_back({id, {}});
   recent_.back().pyramid.rebuild(frame.image.view());
+  has_second_ = map.rig_of(id).is_stereo() && !frame.right.empty();
+  if (has_second_) second_.rebuild(frame.right.view());
   map.keyframe(id).thumbnail = make_thumbnail(pyramid());
   survey(map, recent_.size() > 1 ? recent_[recent_.size() - 2].id : id);
 }
@@ -138,29 +140,31 @@ void KeyframeBuilder::add_own_corners(Map& map) {
 }
 
 void KeyframeBuilder::measure_distances(Map& map, const Frame& frame) {
-  const bool is_stereo = map.rig_of(id()).is_stereo() && !frame.right.empty();
-  if (is_stereo) second_.rebuild(frame.right.view());
+  const std::optional<SecondView> second = second_view(map);
   for (const LandmarkId landmark_id : map.keyframe(id()).landmarks) {
     Landmark& landmark = map.landmark(landmark_id);
     if (!frame.depth.empty()) read_depth(frame.depth, landmark.observations.back());
-    if (is_stereo) match_second_camera(map, landmark_id);
+    if (second) match_second_camera(map, landmark_id, *second);
     if (!landmark.is_located()) triangulate_landmark(map, landmark_id, scene_inverse_distance_);
     if (landmark.host == id()) match_earlier_keyframes(map, landmark_id);
   }
 }
 
-void KeyframeBuilder::match_second_camera(Map& map, LandmarkId landmark_id) {
-  const Landmark& landmark = map.landmark(landmark_id);
+std::optional<SecondView> KeyframeBuilder::second_view(const Map& map) const {
+  if (!has_second_) return std::nullopt;
   const SearchView first = view_of(map, recent_.back());
   const Pose second_from_first = map.rig_of(id()).camera_from_first(1);
   const Camera& camera = map.rig_of(id()).cameras[1].camera;
-  const SearchView view{camera, second_, second_from_first * first.camera_from_world, first.noise};
-  const double inverse_distance_per_px = 1 / (camera.focal_px() * second_from_first.translation.norm());
+  return SecondView{{camera, second_, second_from_first * first.camera_from_world, first.noise},
+                    1 / (camera.focal_px() * second_from_first.translation.norm())};
+}
+
+void KeyframeBuilder::match_second_camera(Map& map, LandmarkId landmark_id, const SecondView& second) {
+  const Landmark& landmark = map.landmark(landmark_id);
   const std::optional<PatchMatch> match =
-      landmark.observations.size() > 1 && landmark.facet.sigma < 2 * inverse_distance_per_px
-          ? find_in_place(view, map.in_world(landmark), landmark.patch)
-          : find_along_ray(view, map.in_world(landmark), landmark.patch,
-                           camera.width() / 6.0 * inverse_distance_per_px);
+      landmark.observations.size() > 1 && landmark.facet.sigma < 2 * second.inverse_distance_per_px
+          ? find_in_place(second.view, map.in_world(landmark), landmark.patch)
+          : second.find_anywhere(map.in_world(landmark), landmark.patch);
   if (match) map.observe(landmark_id, to_observation(id(), match->pixel, match->covariance, 1));
 }
 

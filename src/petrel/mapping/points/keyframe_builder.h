@@ -6,7 +6,7 @@
 
 #include "petrel/image/corner_grid.h"
 #include "petrel/map/map.h"
-#include "petrel/mapping/points/patch_search.h"
+#include "petrel/mapping/points/stereo_check.h"
 #include "petrel/sensors/samples.h"
 
 namespace petrel {
@@ -32,6 +32,8 @@ class KeyframeBuilder {
   void measure_distances(Map& map, const Frame& frame);
 
   const Pyramid& pyramid() const { return recent_.back().pyramid; }
+  /// At the keyframe's present pose. Empty without a second image.
+  std::optional<SecondView> second_view(const Map& map) const;
 
  private:
   struct Recent {
@@ -42,11 +44,12 @@ class KeyframeBuilder {
   KeyframeId id() const { return recent_.back().id; }
   SearchView view_of(const Map& map, const Recent& recent) const;
   std::vector<KeyframeId> keyframes_of_place(const Map& map) const;
-  void match_second_camera(Map& map, LandmarkId landmark_id);
+  void match_second_camera(Map& map, LandmarkId landmark_id, const SecondView& second);
   void match_earlier_keyframes(Map& map, LandmarkId landmark_id);
 
   std::deque<Recent> recent_;
   Pyramid second_;
+  bool has_second_ = false;
   CornerGrid grid_;
   CornerGrid fine_grid_;
   double scene_inverse_distance_ = 1;
