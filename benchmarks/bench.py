@@ -2,8 +2,11 @@
 
 import json
 import math
+import os
 import re
+import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -41,6 +44,11 @@ class Bench:
         print(f"$ {program} {' '.join(w.name if isinstance(w, Path) else str(w) for w in words)}\n{text}", flush=True)
         return text
 
+    def show_each(self, program: str, arguments: list[list[Word]]) -> list[str]:
+        """Several runs at once, of a program that measures no time."""
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return list(pool.map(lambda words: self.show(program, *words), arguments))
+
     def show_test(self, program: str, pattern: str, marker: str) -> None:
         """The lines of figures that some tests print. The tests hold the bounds."""
         name = ""
@@ -52,22 +60,29 @@ class Bench:
     def json_of(self, *words: Word) -> Any:
         return json.loads(self.run(PETREL, *words, "--json") or "null")
 
-    def track(self, recording: Path, sensors: str, *flags: Word, truth: Path | None = None) -> tuple[float, Any]:
+    def ate(self, truth: Path, estimate: Path, scales: bool = False) -> float:
+        return float(self.json_of("eval", "trajectory", truth, estimate, *["--scale"] * scales)["ate_m"]["rmse"])
+
+    def track(self, recording: Path, sensors: str, *flags: Word) -> tuple[float, Any]:
         """The ATE and the summary of a run."""
         out = self.work / "run"
-        (out / "summary.json").unlink(missing_ok=True)
+        shutil.rmtree(out, ignore_errors=True)
         self.run(PETREL, "run", recording, "--sensors", sensors, "-o", out, *flags)
-        scale = ["--scale"] if sensors == "mono" else []
-        error = self.json_of("eval", "trajectory", truth or recording, out / "trajectory.txt", *scale)
-        return error["ate_m"]["rmse"], json.loads((out / "summary.json").read_text())
+        error = self.ate(recording, out / "trajectory.txt", scales=sensors == "mono")
+        return error, json.loads((out / "summary.json").read_text())
 
-    def judge(self, name: str, value: float, least: float = -math.inf, most: float = math.inf, peer: str = "") -> None:
+    def judge(self, name: str, value: float, least: float = -math.inf, most: float = math.inf, peer: str = "",
+              aim: float | None = None) -> None:
+        """The aim is stricter than the bound, and on the same side."""
         is_met = least <= value <= most
-        bound = f"at least {least:g}" if least > -math.inf else f"at most {most:g}" if most < math.inf else ""
-        print(f"{'MISS' if not is_met else 'ok' if bound else '':5} {name:58} {value:9.4g}  {bound:16} {peer}".rstrip(),
-              flush=True)
+        bound = f"at least {least:.3g}" if least > -math.inf else f"at most {most:.3g}" if most < math.inf else ""
+        hope = ""
+        if aim is not None:
+            hope = f"aim {aim:g} {'met' if (value >= aim if least > -math.inf else value <= aim) else 'missed'}"
+        verdict = "MISS" if not is_met else "ok" if bound else ""
+        print(f"{verdict:5} {name:52} {value:9.4g}  {bound:15} {hope:16} {peer}".rstrip(), flush=True)
         if not is_met:
-            self.misses.append(f"{name} is {value:.4g}, but should be {bound}")
+            self.misses.append(f"{name.strip()} is {value:.4g}, but should be {bound}")
 
 
 def number(text: str, before: str, column: int = 0) -> float:

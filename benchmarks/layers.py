@@ -10,6 +10,7 @@ from bench import PETREL, Bench, number
 
 # No network was trained or tuned on the rooms of this seed.
 SCORING_SEED = 1000
+SAFE_TRIALS = ("faults", "unreachable")
 
 
 def objects(bench: Bench) -> None:
@@ -43,7 +44,7 @@ def thermal(bench: Bench) -> None:
 
 def planes(bench: Bench) -> None:
     text = bench.show("depth_bench", bench.recording("tum-fr3-cabinet/depth"), 5000)
-    bench.judge("kB a frame", number(text, "^whole"), most=40, peer="zlib 62, PNG 70")
+    bench.judge("kB a frame", number(text, "^whole"), most=40, aim=30, peer="zlib 62, PNG 70")
     bench.judge("encoding, times as fast as zlib", number(text, "^whole", 2), least=5)
     bench.judge("decoding, times as fast as zlib", number(text, "^whole", 4), least=1.5)
     bench.show("depth_bench", bench.recording("kitchen-rgbd/depth"))
@@ -59,13 +60,15 @@ def localizing(bench: Bench) -> None:
     survey = bench.recording("kitchen-rgbd")
     bench.run(PETREL, "mesh", survey, "--poses", survey / "groundtruth.txt", "-o", bench.work / "kitchen")
     text = bench.show("localize_bench", bench.recording("kitchen-mono"), bench.work / "kitchen/mesh.ply")
-    bench.judge("kitchen: mean error, m", number(text, "^as it is", 1), most=0.04, peer="STAR 0.021 to 0.14, elsewhere")
+    bench.judge("kitchen: mean error, m", number(text, "^as it is", 1), most=0.04, aim=0.02,
+                peer="STAR 0.021 to 0.14, elsewhere")
     bench.judge("kitchen: found from single frames, of 100", number(text, "single frames,"), least=85, peer="STAR 73")
     text = bench.show("localize-benchmark.sh", bench.work / "localize")
     bench.judge("room: mean error, m", number(text, "^as it is", 1), most=0.03)
 
 
 def flying(bench: Bench) -> None:
+    shutil.rmtree(bench.work / "flights", ignore_errors=True)
     header, *lines = (line.split() for line in bench.show("flight-benchmark.sh", bench.work / "flights").splitlines())
     rows = [dict(zip(header, line)) for line in lines]
 
@@ -75,6 +78,10 @@ def flying(bench: Bench) -> None:
     for trial in ("corridor", "dim", "street", "room"):
         bench.judge(f"{trial}: done with no collision, of 10", sum(of(trial, "reached_goal")), least=9,
                     peer="Ta et al. 8, in a straight hall" if trial == "corridor" else "")
+    for trial in dict.fromkeys(row["trial"] for row in rows):
+        bench.judge(f"{trial}: collisions", sum(of(trial, "collisions")), most=0 if trial in SAFE_TRIALS else math.inf)
+        bench.judge("  least clearance, m", min(of(trial, "least_clearance_m")))
+        bench.judge("  mean flight, s", statistics.mean(of(trial, "flight_s")))
     for trial in ("corridor", "dim"):
         bench.judge(f"{trial}: mean offset, m", statistics.mean(of(trial, "mean_offset_m")), most=0.2)
         bench.judge(f"{trial}: share of vistas that are far",
@@ -82,8 +89,6 @@ def flying(bench: Bench) -> None:
         bench.judge(f"{trial}: wall landmarks' error, m", statistics.median(of(trial, "wall_landmark_error_m")),
                     most=0.15)
     bench.judge("room: farthest from the plan, m", max(of("room", "max_plan_error_m")), most=0.15)
-    for trial in ("faults", "unreachable"):
-        bench.judge(f"{trial}: collisions", sum(of(trial, "collisions")), most=0)
     bench.show("walls_bench", bench.recording("office-corridor-loop"), bench.work / "walls")
 
 
@@ -101,9 +106,9 @@ def semantics(bench: Bench) -> None:
     text = bench.show("semantics_bench", "fusion", SCORING_SEED, 30)
     bench.judge("gain by fusion", number(text, "after fusion: mIoU") - number(text, "before fusion: mIoU"), least=0)
     text = bench.show("semantics_bench", "shapes", SCORING_SEED, 100)
-    bench.judge("AP25", number(text, "AP25, fitted", 6), least=75, peer="3DETR-P 89.25, on other rooms")
-    bench.judge("AP50", number(text, "AP50, fitted", 6), least=50, peer="3DETR-P 69.36")
-    bench.judge("parameter error", number(text, "error, fitted", 6), most=0.17, peer="3DETR-P 0.17")
+    bench.judge("AP25", number(text, "AP25, fitted", 6), least=75, aim=89.25, peer="3DETR-P 89.25, on other rooms")
+    bench.judge("AP50", number(text, "AP50, fitted", 6), least=50, aim=69.36, peer="3DETR-P 69.36")
+    bench.judge("parameter error", number(text, "error, fitted", 6), most=0.17, aim=0.08, peer="3DETR-P 0.17")
     bench.judge("both networks, ms a keyframe", number(labels, "^segmenter:") + number(text, "^detector:"), most=500)
     out = bench.work / "labelled"
     bench.run(PETREL, "run", bench.recording("kitchen-rgbd"), "--tracker", "planes", "--semantics", "-o", out)

@@ -3,26 +3,43 @@
 import math
 import re
 import time
+from typing import NamedTuple
 
 from bench import PETREL, Bench, number
 
 MH05 = "euroc-mh05-mono"
-# Recording, sensors, tracker, the bound on its ATE, and ORB-SLAM3's ATE on the same frames.
-RUNS = [(MH05, "mono", "patch", 0.06, "0.040-0.049"), (MH05, "mono,imu", "patch", 0.1, "0.083-0.333"),
-        ("euroc-mh01-stereo", "stereo", "patch", 0.01, "0.0046"),
-        ("euroc-mh01-stereo", "stereo,imu", "patch", 0.008, "0.0044"),
-        ("kitti-00-mono-loop", "mono", "patch", 14, "14.6"), ("kitti-06-stereo", "stereo", "patch", 0.15, "0.073"),
-        ("kitchen-rgbd", "depth", "patch", 0.06, "0.052"), ("kitchen-rgbd", "depth", "planes", 0.06, "0.052"),
-        ("kitchen-mono", "mono", "patch", 0.05, "0.036"), ("tum-fr3-cabinet", "depth", "planes", 0.1, "does not start")]
+
+
+class Run(NamedTuple):
+    recording: str
+    sensors: str
+    tracker: str
+    bound_m: float
+    aim_m: float | None
+    orb_slam_m: str
+
+
+RUNS = [Run(MH05, "mono", "patch", 0.06, 0.03, "0.040-0.049, DSO 0.045"),
+        Run(MH05, "mono,imu", "patch", 0.1, 0.04, "0.083-0.333"),
+        Run("euroc-mh01-stereo", "stereo", "patch", 0.01, 0.004, "0.0046"),
+        Run("euroc-mh01-stereo", "stereo,imu", "patch", 0.008, 0.004, "0.0044"),
+        Run("kitti-00-mono-loop", "mono", "patch", 14, 4, "14.6"),
+        Run("kitti-06-stereo", "stereo", "patch", 0.15, 0.05, "0.073"),
+        Run("kitchen-rgbd", "depth", "patch", 0.06, 0.04, "0.052, OpenCV 0.123"),
+        Run("kitchen-rgbd", "depth", "planes", 0.06, None, "0.052, OpenCV 0.123"),
+        Run("kitchen-mono", "mono", "patch", 0.05, 0.03, "0.036"),
+        Run("tum-fr3-cabinet", "depth", "planes", 0.1, 0.03, "does not start")]
+PEAK_MB = {MH05: "570, DSO 185", "euroc-mh01-stereo": "541", "kitti-00-mono-loop": "1335", "kitti-06-stereo": "526",
+           "kitchen-rgbd": "546", "kitchen-mono": "558"}
 
 
 def accuracy(bench: Bench) -> None:
-    for name, sensors, tracker, bound, peer in RUNS:
+    for name, sensors, tracker, bound, aim, peer in RUNS:
         error, summary = bench.track(bench.recording(name), sensors, "--tracker", tracker)
-        bench.judge(f"{name}, {sensors}, {tracker}: ATE, m", error, most=bound, peer=f"ORB-SLAM3 {peer}")
+        bench.judge(f"{name}, {sensors}, {tracker}: ATE, m", error, most=bound, aim=aim, peer=f"ORB-SLAM3 {peer}")
         bench.judge("  coverage", summary["tracked_frames"] / summary["frames"], least=0.95)
         bench.judge("  peak memory, MB", summary["peak_rss_mb"], most=200 if name == MH05 else math.inf,
-                    peer="ORB-SLAM3 570, DSO 185" if name == MH05 else "")
+                    peer=f"ORB-SLAM3 {PEAK_MB[name]}" if name in PEAK_MB else "")
 
 
 def simulated(bench: Bench) -> None:
@@ -38,20 +55,24 @@ def simulated(bench: Bench) -> None:
 
 
 def robustness(bench: Bench) -> None:
+    runs = RUNS + [Run("office-corridor-loop", "mono", "patch", math.nan, None, "")]
+    texts = bench.show_each("robustness_bench", [[bench.recording(r.recording), r.sensors, r.tracker] for r in runs])
     kept = []
-    for name, sensors, tracker, bound, _ in RUNS + [("office-corridor-loop", "mono", "patch", math.nan, "")]:
-        text = bench.show("robustness_bench", bench.recording(name), sensors, tracker)
-        for coverage, error in re.findall(r"coverage (\S+), ATE (\S+),", text)[1:]:
-            kept.append(float(coverage) >= 0.9 and (math.isnan(bound) or float(error) <= 3 * bound))
+    for run, text in zip(runs, texts):
+        for name, coverage, error in re.findall(r"^(.*?) +coverage (\S+), ATE (\S+),", text, re.MULTILINE)[1:]:
+            kept.append(float(coverage) >= 0.9 and (math.isnan(run.bound_m) or float(error) <= 3 * run.bound_m))
+            if not kept[-1]:
+                print(f"      does not hold: {run.recording}, {run.sensors}, {run.tracker}, {name}")
     bench.judge(f"share of {len(kept)} runs with coverage 0.9 and within 3x the bound", sum(kept) / len(kept), 0.9)
 
 
 def speed(bench: Bench) -> None:
     for sensors in (["mono"], ["mono", "imu"]):
         text = bench.show("tracker_bench", bench.recording(MH05), *sensors)
-        bench.judge("tracker's median, of ORB", number(text, "^Petrel's tracker", 2), most=0.1, peer="ORB-SLAM3 2.7")
+        bench.judge("tracker's median, of ORB", number(text, "^Petrel's tracker", 2), most=0.1, aim=0.05,
+                    peer="ORB-SLAM3 2.7")
         bench.judge("its p99, of its median", number(text, "p99 is"), most=3)
-        bench.judge("all CPU, of ORB", number(text, "^All CPU"), most=2, peer="ORB-SLAM3 7.5, DSO 9")
+        bench.judge("all CPU, of ORB", number(text, "^All CPU"), most=2, aim=1, peer="ORB-SLAM3 7.5, DSO 9")
     text = bench.show("tracker_bench", bench.recording("kitti-00-mono-loop"))
     bench.judge("last tenth over first, against ORB's", number(text, "^Last tenth") / number(text, "^Last tenth", 1),
                 most=1.2)

@@ -20,9 +20,11 @@ if(PETREL_TESTS)
   endif()
 endif()
 
-if(PETREL_FUZZ)
-  add_compile_options(-g1 -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
-  add_link_options(-fsanitize=address,undefined)
+if(PETREL_SANITIZE)
+  # Eigen would change its allocator under a sanitizer, but frees what Debian's Ceres has allocated.
+  add_compile_options(-g1 -fno-omit-frame-pointer -fsanitize=${PETREL_SANITIZE} -fno-sanitize-recover=all
+                      -DEIGEN_MALLOC_ALREADY_ALIGNED=1 $<$<BOOL:${PETREL_FUZZ}>:-fsanitize=fuzzer-no-link>)
+  add_link_options(-fsanitize=${PETREL_SANITIZE})
 endif()
 
 # petrel_opencv(<variable> <module>...): targets for single OpenCV modules. Debian ships OpenCV's own CMake files only
@@ -114,7 +116,7 @@ function(petrel_module name)
     gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 TEST_FILTER "-*RealTime.*"
                          WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1")
   endif()
-  if(CMAKE_CROSSCOMPILING)
+  if(CMAKE_CROSSCOMPILING OR PETREL_SANITIZE)
     return()
   endif()
   foreach(source IN LISTS benches)

@@ -4,7 +4,7 @@
 set -euo pipefail
 cd "$(dirname "$(readlink -f "$0")")/.."
 target=${1:?usage: fuzz.sh TARGET [SECONDS]}
-scripts/install-packages.sh build fuzz
+scripts/install-packages.sh build sanitize
 
 cmake --preset fuzz --log-level=WARNING >/dev/null
 cmake --build --preset fuzz --target "$target"

@@ -12,10 +12,10 @@ inline Command& add_source_options(Command& command, std::filesystem::path& reco
                   "A ROS bag, MCAP file, video or camera; or a folder of images, EuRoC, KITTI, TUM or AirSim")
       .option("--calib", "FILE", &source.calibrations,
               "In place of the recording's own; again for a second camera or the IMU")
-      .option("--fov", "DEGREES", &source.fov_deg, "Across the image, for a camera without calibration")
+      .option("--fov", "DEGREES", &source.fov_deg, "Across the image, for a camera without calibration; 0 is not given")
       .option("--sensors", "LIST", &source.sensors,
               "Of mono, stereo, depth, imu, odometry, height; by default all present")
-      .option("--fps", "N", &source.fps, "For plain images without stamps")
+      .option("--fps", "N", &source.fps, "For plain images without stamps; 0 is not given")
       .option("--image-topic", "NAME", &source.topics.image, "Where a bag has several")
       .option("--right-topic", "NAME", &source.topics.right, "The same for the second camera")
       .option("--depth-topic", "NAME", &source.topics.depth, "The same for depth")

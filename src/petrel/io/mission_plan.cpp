@@ -53,6 +53,8 @@ class MissionReader {
 
   void read_item(const YamlValue& item) {
     if (item.at("type").word() == "simpleitem") return read_command(item);
+    if (item.at("type").word() != "complexitem")
+      throw item.error("type is {}, but must be SimpleItem or ComplexItem", excerpt(item.at("type").scalar));
     const YamlValue* transects = item.find("TransectStyleComplexItem");
     if (transects == nullptr) {
       throw item.error("{} cannot be flown: of the patterns, only surveys and corridor scans list their waypoints",

@@ -19,6 +19,8 @@
 namespace petrel {
 namespace {
 
+constexpr double kKernelSigmas = 2.7;
+constexpr double kNarrowKernelSigmas = 1.3;
 constexpr double kOutlierSigmas = 4;
 /// The median length of a unit two-dimensional error, less the share that adjusting the points absorbs.
 constexpr double kMedianResidual = 0.95;
@@ -142,6 +144,14 @@ class Bundle {
     Pose second_from_first;
   };
 
+  // Patches slide along occluding edges and glints. A window that gives way to them never finds them out. But one
+  // camera alone needs every match to hold its poses, and so does one whose model is off, as with a rolling shutter.
+  double kernel_sigmas() const {
+    const Rig& rig = map_.rig_of(free_.back());
+    const bool can_spare = (rig.is_stereo() || rig.imu) && submap_.noise < 1;
+    return can_spare && !options_.calibrates ? kNarrowKernelSigmas : kKernelSigmas;
+  }
+
   void add_view(KeyframeId id) {
     if (!view_index_.emplace(id, views_.size()).second) return;
     const Rig& rig = map_.rig_of(id);
@@ -213,7 +223,7 @@ class Bundle {
         problem.AddResidualBlock(&reprojections_.emplace_back(line), &loss_, point, view.block.values.data());
       }
       if (observation.inverse_depth > 0) {
-        problem.AddResidualBlock(&depths_.emplace_back(line), &loss_, point, view.block.values.data());
+        problem.AddResidualBlock(&depths_.emplace_back(line), &depth_loss_, point, view.block.values.data());
       }
     }
     if (landmark.facet.sigma > 0.2 * scene) {
@@ -279,7 +289,8 @@ class Bundle {
   std::deque<LinkCost> links_;
   std::deque<DepthCost> depths_;
   std::deque<DistancePrior> priors_;
-  ceres::CauchyLoss loss_{2.7};
+  ceres::CauchyLoss loss_{kernel_sigmas()};
+  ceres::CauchyLoss depth_loss_{kKernelSigmas};
 };
 
 }  // namespace
