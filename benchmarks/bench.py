@@ -25,6 +25,7 @@ class Bench:
     data: Path
     work: Path
     misses: list[str] = field(default_factory=list)
+    subject: str = ""  # what an indented figure belongs to
 
     def recording(self, name: str) -> Path:
         if not (self.data / name).exists():
@@ -81,8 +82,12 @@ class Bench:
             hope = f"aim {aim:g} {'met' if (value >= aim if least > -math.inf else value <= aim) else 'missed'}"
         verdict = "MISS" if not is_met else "ok" if bound else ""
         print(f"{verdict:5} {name:52} {value:9.4g}  {bound:15} {hope:16} {peer}".rstrip(), flush=True)
+        if name.startswith(" "):
+            name = f"{self.subject}: {name.strip()}"
+        else:
+            self.subject = name.partition(":")[0]
         if not is_met:
-            self.misses.append(f"{name.strip()} is {value:.4g}, but should be {bound}")
+            self.misses.append(f"{name} is {value:.4g}, but should be {bound}")
 
 
 def number(text: str, before: str, column: int = 0) -> float:

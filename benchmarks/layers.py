@@ -10,6 +10,7 @@ from bench import PETREL, Bench, number
 
 # No network was trained or tuned on the rooms of this seed.
 SCORING_SEED = 1000
+MISSION_TRIALS = ("corridor", "dim", "street", "room")
 SAFE_TRIALS = ("faults", "unreachable")
 
 
@@ -75,11 +76,12 @@ def flying(bench: Bench) -> None:
     def of(trial: str, figure: str) -> list[float]:
         return [float(row[figure].replace("true", "1").replace("false", "0")) for row in rows if row["trial"] == trial]
 
-    for trial in ("corridor", "dim", "street", "room"):
-        bench.judge(f"{trial}: done with no collision, of 10", sum(of(trial, "reached_goal")), least=9,
-                    peer="Ta et al. 8, in a straight hall" if trial == "corridor" else "")
     for trial in dict.fromkeys(row["trial"] for row in rows):
-        bench.judge(f"{trial}: collisions", sum(of(trial, "collisions")), most=0 if trial in SAFE_TRIALS else math.inf)
+        bench.judge(f"{trial}: done with no collision, of 10", sum(of(trial, "reached_goal")),
+                    least=9 if trial in MISSION_TRIALS else -math.inf,
+                    peer="Ta et al. 8, in a straight hall" if trial == "corridor" else "")
+        bench.judge("  collisions", sum(of(trial, "collisions")), most=0 if trial in SAFE_TRIALS else math.inf)
+        bench.judge("  top speed, m/s", max(of(trial, "top_speed_mps")))
         bench.judge("  least clearance, m", min(of(trial, "least_clearance_m")))
         bench.judge("  mean flight, s", statistics.mean(of(trial, "flight_s")))
     for trial in ("corridor", "dim"):

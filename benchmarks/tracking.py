@@ -52,6 +52,7 @@ def simulated(bench: Bench) -> None:
         bench.run(PETREL, "sim", "corridor", "--seed", seed, "--laps", 2, "--odometry-underestimate", "0.15",
                   "--sensors", "mono,odometry,height", "--no-truth-images", "-o", folder)
         bench.judge(f"corridor {seed}, two laps: ATE, m", bench.track(folder, "mono,odometry,height")[0], most=0.43)
+        bench.judge("  the odometry alone", bench.ate(folder, folder / "mav0/odometry0/data.csv"))
 
 
 def robustness(bench: Bench) -> None:

@@ -1,6 +1,7 @@
 #include "petrel/closed_loop/briefer.h"
 
 #include <Eigen/Eigenvalues>
+
 #include "petrel/map/queries.h"
 #include "petrel/shapes/catalogue.h"
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+
 #include "petrel/geometry/types.h"
 #include "petrel/image/kernels.h"
 

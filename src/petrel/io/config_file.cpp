@@ -1,9 +1,10 @@
 #include "petrel/io/config_file.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
 
-#include <fmt/format.h>
 #include "petrel/files/text.h"
 #include "petrel/io/yaml_file.h"
 

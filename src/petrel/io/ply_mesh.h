@@ -1,8 +1,8 @@
 #pragma once
 
 #include <filesystem>
-
 #include <span>
+
 #include "petrel/geometry/coloured_mesh.h"
 
 namespace petrel {

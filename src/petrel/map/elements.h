@@ -2,11 +2,11 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include <memory>
 #include "petrel/geometry/coloured_mesh.h"
 #include "petrel/geometry/point_cloud.h"
 #include "petrel/geometry/ray.h"

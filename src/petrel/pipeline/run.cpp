@@ -1,9 +1,10 @@
 #include "petrel/pipeline/run.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <chrono>
 
-#include <fmt/core.h>
 #include "petrel/base/time.h"
 #include "petrel/link/limits.h"
 #include "petrel/pipeline/pacer.h"

@@ -1,8 +1,9 @@
 #include "petrel/report/page_rows.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
-#include <fmt/format.h>
 #include "petrel/base/time.h"
 #include "petrel/files/image_file.h"
 #include "petrel/geometry/alignment.h"

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <mutex>
 
-#include <atomic>
 #include "petrel/base/bytes.h"
 #include "petrel/files/image_file.h"
 #include "petrel/files/output.h"

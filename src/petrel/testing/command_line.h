@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include <cmath>
+
 #include "petrel/testing/program.h"
 
 namespace petrel::testing {

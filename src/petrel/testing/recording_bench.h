@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <functional>
+
 #include "petrel/io/recording.h"
 
 namespace petrel::testing {

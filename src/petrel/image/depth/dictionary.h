@@ -1,10 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 #include <vector>
 
-#include <algorithm>
 #include "petrel/base/bytes.h"
 
 namespace petrel {

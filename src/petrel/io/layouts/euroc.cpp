@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "petrel/io/layouts/layout.h"
 #include "petrel/io/pose_text.h"
 #include "petrel/io/yaml_file.h"

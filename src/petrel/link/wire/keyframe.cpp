@@ -1,4 +1,5 @@
 #include <Eigen/Cholesky>
+
 #include "petrel/files/codecs/codec.h"
 #include "petrel/files/image_file.h"
 #include "petrel/image/depth/keyframe_depth.h"

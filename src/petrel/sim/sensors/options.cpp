@@ -1,6 +1,7 @@
 #include "petrel/sim/sensors/options.h"
 
 #include <numbers>
+
 #include "petrel/sim/random.h"
 
 namespace petrel::sim {
