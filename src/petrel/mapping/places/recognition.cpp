@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "petrel/image/corner_grid.h"
 #include "petrel/mapping/places/appearance.h"
@@ -48,26 +49,25 @@ class Recogniser {
     collect_features();
   }
 
+  // A repeated texture can draw the most votes to the wrong place, so what is left after it gets a count of its own.
   std::optional<Location> by_descriptors(const PlaceIndex& index) const {
     std::vector<Pairing> pairings;
-    std::map<KeyframeId, int> votes;
     for (std::size_t i = 0; i < features_.size(); ++i) {
       for (const auto& [id, distance] : index.search(features_[i].descriptor)) {
         const std::vector<Observation>& seen = map_.landmark(id).observations;
-        if (std::ranges::any_of(seen, [&](const Observation& o) { return tied_.contains(o.keyframe); })) continue;
-        pairings.push_back({id, i, distance});
-        for (const Observation& o : seen) votes[o.keyframe] += o.camera == 0 ? 1 : 0;
+        if (std::ranges::none_of(seen, [&](const Observation& o) { return tied_.contains(o.keyframe); }))
+          pairings.push_back({id, i, distance});
       }
     }
-    for (std::size_t tries = 0; tries < kMaxCandidates && !votes.empty(); ++tries) {
-      const auto [place, count] = *std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; });
-      if (count < kMinVotes) break;
-      const std::vector<LandmarkId> around = landmarks_around(map_, place);
-      std::vector<Pairing> own = pairings;
-      std::erase_if(own, [&](const Pairing& pairing) { return !std::ranges::binary_search(around, pairing.landmark); });
-      if (std::optional<Location> location = locate(place, own)) return location;
-      votes.erase(place);
-      for (const Map::Neighbour& neighbour : map_.neighbours(place)) votes.erase(neighbour.id);
+    for (std::size_t tries = 0; tries < kMaxCandidates; ++tries) {
+      const std::optional<KeyframeId> place = most_voted(pairings);
+      if (!place) break;
+      const std::vector<LandmarkId> around = landmarks_around(map_, *place);
+      const auto is_around = [&](const Pairing& each) { return std::ranges::binary_search(around, each.landmark); };
+      std::vector<Pairing> own;
+      std::ranges::copy_if(pairings, std::back_inserter(own), is_around);
+      if (std::optional<Location> location = locate(*place, own)) return location;
+      std::erase_if(pairings, is_around);
     }
     return std::nullopt;
   }
@@ -107,6 +107,24 @@ class Recogniser {
     for (const LandmarkPixel& seen : pixels_of(map_, chain_.back())) {
       if (camera_.contains(seen.pixel) && !grid.has_point_near(seen.pixel, 2)) add(seen.pixel);
     }
+  }
+
+  /// A feature gives a keyframe one vote, however many of its landmarks it resembles. Pairings come by feature.
+  std::optional<KeyframeId> most_voted(const std::vector<Pairing>& pairings) const {
+    struct Tally {
+      int votes = 0;
+      std::optional<std::size_t> last_feature;
+    };
+    std::map<KeyframeId, Tally> tallies;
+    for (const Pairing& pairing : pairings) {
+      for (const Observation& seen : map_.landmark(pairing.landmark).observations) {
+        Tally& tally = tallies[seen.keyframe];
+        tally.votes += std::exchange(tally.last_feature, pairing.feature) == pairing.feature ? 0 : 1;
+      }
+    }
+    const auto best = std::ranges::max_element(tallies, {}, [](const auto& each) { return each.second.votes; });
+    if (best == tallies.end() || best->second.votes < kMinVotes) return std::nullopt;
+    return best->first;
   }
 
   bool has_same_heading(const Keyframe& a, const Keyframe& b) const {
