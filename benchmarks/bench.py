@@ -76,12 +76,13 @@ class Bench:
               aim: float | None = None) -> None:
         """The aim is stricter than the bound, and on the same side."""
         is_met = least <= value <= most
-        bound = f"at least {least:.3g}" if least > -math.inf else f"at most {most:.3g}" if most < math.inf else ""
+        bound = f"at least {least:g}" if least > -math.inf else f"at most {most:.4g}" if most < math.inf else ""
         hope = ""
         if aim is not None:
             hope = f"aim {aim:g} {'met' if (value >= aim if least > -math.inf else value <= aim) else 'missed'}"
         verdict = "MISS" if not is_met else "ok" if bound else ""
-        print(f"{verdict:5} {name:52} {value:9.4g}  {bound:15} {hope:16} {peer}".rstrip(), flush=True)
+        digits = 4 if value < 1e4 else 7
+        print(f"{verdict:5} {name:52} {value:9.{digits}g}  {bound:15} {hope:16} {peer}".rstrip(), flush=True)
         if name.startswith(" "):
             name = f"{self.subject}: {name.strip()}"
         else:

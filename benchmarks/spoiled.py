@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import statistics
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,6 +18,12 @@ def _rows(table: Path) -> Rows:
 
 def _stamp(row: str) -> int:
     return int(row.split(",")[0])
+
+
+def _mean(rows: Rows) -> str:
+    _, *readings = zip(*(row.split(",") for row in rows))
+    means = (statistics.fmean(map(float, column)) for column in readings)
+    return ",".join(map(str, [sum(map(_stamp, rows)) // len(rows), *means]))
 
 
 def video(bench: Bench) -> None:
@@ -55,7 +62,8 @@ def faults(bench: Bench) -> None:
     late_ns = 30_000_000
     cases = {
         "camera stamps 30 ms late": ([f"{_stamp(row) + late_ns},{row.split(',')[1]}" for row in frames], samples),
-        "the IMU at 50 Hz": (frames, samples[::4]),
+        "the IMU averaged to 50 Hz": (frames, [_mean(samples[i:i + 4]) for i in range(0, len(samples), 4)]),
+        "the IMU thinned to 50 Hz": (frames, samples[::4]),
         "a hole of 0.5 s in the IMU": (frames, without(lambda t: 0 < t - _stamp(frames[middle]) < 5e8)),
         "the IMU ends 3 frames early": (frames, without(lambda t: t > _stamp(frames[-4]))),
         "a stamp out of order": (frames[:middle] + [frames[middle + 1], frames[middle]] + frames[middle + 2:], samples),

@@ -85,15 +85,18 @@ def speed(bench: Bench) -> None:
 
 
 def direct(bench: Bench) -> None:
-    for name, bound in ((MH05, 0.06), ("kitti-06-stereo", 0.15)):
+    for name, sensors, bound in ((MH05, "mono", 0.06), ("kitti-06-stereo", "stereo", 0.15)):
         text = bench.show("direct_bench", bench.recording(name))
         for preset, cpu in (("fast", 1.5), ("dense", 4)):
-            bench.judge(f"{preset}: ATE, m", number(text, f"^.*{preset}", 8), most=bound)
-            bench.judge(f"{preset}: all CPU, of ORB", number(text, f"^.*{preset}", 7), most=cpu, peer="DSO 9")
+            row = f"^{sensors}, direct {preset}"
+            bench.judge(f"{name}, {preset}: ATE, m", number(text, row, 8), most=bound)
+            bench.judge("  tracking, of ORB", number(text, row, 5), most=1 / 3)
+            bench.judge("  all CPU, of ORB", number(text, row, 7), most=cpu, peer="DSO 9")
     clouds = bench.show("mapping-benchmark.sh", bench.work / "campus").partition("correspondences")[2]
-    bench.judge("campus: points", number(clouds, "dense"), least=200_000, peer="DSO 204,000-212,000, elsewhere")
-    bench.judge("campus: share within 0.5 m", number(clouds, "dense", 1) / number(clouds, "dense"), least=0.85)
-    bench.judge("campus: mean distance, m", number(clouds, "dense", 2), most=0.11, peer="DSO 0.110, elsewhere")
+    points, near, distance_m = (number(clouds, "^stereo, direct dense", column) for column in range(3))
+    bench.judge("campus, dense: points", points, least=200_000, peer="DSO 204,000-212,000, elsewhere")
+    bench.judge("  share within 0.5 m", near / points, least=0.85)
+    bench.judge("  mean distance, m", distance_m, most=0.11, peer="DSO 0.110, elsewhere")
 
 
 def link(bench: Bench) -> None:
