@@ -12,9 +12,18 @@ inline Camera object_camera() { return Camera({CameraModel::kPinhole, 640, 480, 
 
 inline ObjectClass egg_class() { return {"egg", {4, 1.8, 1.5}, 0.07, 0.07, false, true}; }
 
+/// Drawn in a set order, which the arguments of a constructor are not: a seed is one scene for every compiler.
+template <int kSize>
+Eigen::Matrix<double, kSize, 1> normals(Dice& dice, double sigma) {
+  Eigen::Matrix<double, kSize, 1> values;
+  for (double& value : values.reverse()) value = dice.normal(sigma);
+  return values;
+}
+
 /// One of that class, standing at any yaw.
 inline Solid random_egg(Dice& dice, const Vec3& centre) {
-  const Vec3 growth = Vec3(dice.normal(0.07), dice.normal(0.07), dice.normal(0.07)).array() + dice.normal(0.07);
+  const double common = dice.normal(0.07);
+  const Vec3 growth = normals<3>(dice, 0.07).array() + common;
   return {{rotation_exp({0, 0, dice.between(0, std::numbers::pi)}), centre},
           egg_class().size.array() / 2 * growth.array().exp()};
 }
@@ -36,9 +45,7 @@ inline std::optional<Detection> measure_egg(const Solid& egg, const Pose& world_
   if (seen.centre().z() < 0 || conic(2, 2) >= 0) return std::nullopt;
   const Vec2 middle = conic.col(2).head<2>() / conic(2, 2);
   const Vec2 reach = (middle.cwiseAbs2() - conic.diagonal().head<2>() / conic(2, 2)).cwiseSqrt();
-  const auto pixel = [&](const Vec2& point) {
-    return Vec2(500 * point + Vec2(319.5 + dice.normal(2), 239.5 + dice.normal(2)));
-  };
+  const auto pixel = [&](const Vec2& point) { return Vec2(500 * point + (Vec2(319.5, 239.5) + normals<2>(dice, 2))); };
   Detection detection{"egg", 1, {pixel(middle - reach), pixel(middle + reach)}};
   if (!Eigen::AlignedBox2d(Vec2::Zero(), Vec2(639, 479)).contains(detection.box)) return std::nullopt;
   const Vec3 ray = middle.homogeneous().normalized();
