@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <set>
-#include <utility>
 
 #include "petrel/image/corner_grid.h"
 #include "petrel/mapping/places/appearance.h"
@@ -49,7 +48,6 @@ class Recogniser {
     collect_features();
   }
 
-  // A repeated texture can draw the most votes to the wrong place, so what is left after it gets a count of its own.
   std::optional<Location> by_descriptors(const PlaceIndex& index) const {
     std::vector<Pairing> pairings;
     for (std::size_t i = 0; i < features_.size(); ++i) {
@@ -59,15 +57,21 @@ class Recogniser {
           pairings.push_back({id, i, distance});
       }
     }
-    for (std::size_t tries = 0; tries < kMaxCandidates; ++tries) {
-      const std::optional<KeyframeId> place = most_voted(pairings);
-      if (!place) break;
-      const std::vector<LandmarkId> around = landmarks_around(map_, *place);
+    std::map<KeyframeId, int> votes = count_votes(pairings);
+    for (std::size_t tries = 0; tries < kMaxCandidates && !votes.empty(); ++tries) {
+      const auto [place, count] = *std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; });
+      if (count < kMinVotes) break;
+      const std::vector<LandmarkId> around = landmarks_around(map_, place);
       const auto is_around = [&](const Pairing& each) { return std::ranges::binary_search(around, each.landmark); };
       std::vector<Pairing> own;
       std::ranges::copy_if(pairings, std::back_inserter(own), is_around);
-      if (std::optional<Location> location = locate(*place, own)) return location;
+      if (std::optional<Location> location = locate(place, own)) return location;
+      votes.erase(place);
+      for (const Map::Neighbour& neighbour : map_.neighbours(place)) votes.erase(neighbour.id);
+      if (!votes.empty()) continue;
+      // In a small map all are neighbours, and a repeated texture can draw the most votes to its wrong end.
       std::erase_if(pairings, is_around);
+      votes = count_votes(pairings);
     }
     return std::nullopt;
   }
@@ -109,22 +113,13 @@ class Recogniser {
     }
   }
 
-  /// A feature gives a keyframe one vote, however many of its landmarks it resembles. Pairings come by feature.
-  std::optional<KeyframeId> most_voted(const std::vector<Pairing>& pairings) const {
-    struct Tally {
-      int votes = 0;
-      std::optional<std::size_t> last_feature;
-    };
-    std::map<KeyframeId, Tally> tallies;
+  std::map<KeyframeId, int> count_votes(const std::vector<Pairing>& pairings) const {
+    std::map<KeyframeId, int> votes;
     for (const Pairing& pairing : pairings) {
-      for (const Observation& seen : map_.landmark(pairing.landmark).observations) {
-        Tally& tally = tallies[seen.keyframe];
-        tally.votes += std::exchange(tally.last_feature, pairing.feature) == pairing.feature ? 0 : 1;
-      }
+      for (const Observation& seen : map_.landmark(pairing.landmark).observations)
+        votes[seen.keyframe] += seen.camera == 0 ? 1 : 0;
     }
-    const auto best = std::ranges::max_element(tallies, {}, [](const auto& each) { return each.second.votes; });
-    if (best == tallies.end() || best->second.votes < kMinVotes) return std::nullopt;
-    return best->first;
+    return votes;
   }
 
   bool has_same_heading(const Keyframe& a, const Keyframe& b) const {
