@@ -80,7 +80,8 @@ def speed(bench: Bench) -> None:
     began = time.monotonic()
     bench.run(PETREL, "--help")
     bench.judge("petrel --help, s", time.monotonic() - began, most=0.3)
-    bench.show("jacobian_bench")
+    bench.show("jacobian_bench", "--benchmark_repetitions=9", "--benchmark_enable_random_interleaving=true",
+               "--benchmark_min_time=0.1", "--benchmark_display_aggregates_only=true")
     bench.show("simulator_bench")
 
 
@@ -101,8 +102,8 @@ def direct(bench: Bench) -> None:
 
 def link(bench: Bench) -> None:
     text = bench.show("link_bench", bench.recording(MH05), "mono")
-    bench.judge("p99 with a bad link, of that with none", number(text, "0 s dark", 2), most=1.3)
-    bench.judge("on-board memory through a blackout, MB", number(text, "[1-9] s dark", 3), most=16)
+    bench.judge("p99 with a bad link, of that with none", number(text, ", 0 s dark", 2), most=1.3)
+    bench.judge("on-board memory through a blackout, MB", number(text, r", [1-9]\d* s dark", 3), most=16)
     bench.show_test("cli_test", "*BadLinkInRealTime*", "kB/s up")
 
 
