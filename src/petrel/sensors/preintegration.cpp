@@ -7,13 +7,16 @@
 namespace petrel {
 namespace {
 
-/// Stated noise is measured on a bench. Scale errors and misalignment add to it in motion.
-constexpr double kNoiseInflation = 3;
-/// The share of the change from one sample to the next that is taken for aliased vibration.
-constexpr double kVibrationShare = 0.15;
-/// How fast a small robot's turn rate and acceleration wander while nothing measures them: rad/s^2 and m/s^3.
-constexpr double kTurnWander = 1.5;
-constexpr double kForceWander = 6;
+/// What a sensor's stated noise, which is measured on a bench, leaves out.
+struct NoiseInMotion {
+  double inflation;  ///< for scale errors and misalignment
+  double vibration;  ///< the noise density that a change from one sample to the next stands for, in sqrt(s)
+  double wander;     ///< how fast a small robot's reading changes while nothing measures it, per second
+};
+
+/// A gyro's shaking is mostly true motion, which cancels. An accelerometer's also leaks into slow readings.
+constexpr NoiseInMotion kGyroInMotion{1.5, 0.002, 1.5};
+constexpr NoiseInMotion kAccelInMotion{3, 0.025, 6};
 
 struct Step {
   double dt;
@@ -44,11 +47,11 @@ void for_each_step(std::span<const ImuSample> samples, std::int64_t from_ns, std
 }
 
 /// The variance that a second of this step's kind adds to the integral.
-double noise_rate(double density, double sample_change, double wander, double unmeasured_s) {
-  const double vibration = kVibrationShare * sample_change;
-  const double guesswork = wander * unmeasured_s / 4;
-  return kNoiseInflation * kNoiseInflation * density * density +
-         (vibration * vibration + guesswork * guesswork) * unmeasured_s;
+double noise_rate(double stated_density, const NoiseInMotion& more, const Vec3& sample_change, double unmeasured_s) {
+  const double density = more.inflation * stated_density;
+  const double vibration = more.vibration * sample_change.norm();
+  const double guesswork = more.wander * unmeasured_s / 4;
+  return density * density + vibration * vibration + guesswork * guesswork * unmeasured_s;
 }
 
 }  // namespace
@@ -105,9 +108,9 @@ Preintegration preintegrate(std::span<const ImuSample> samples, std::int64_t fro
     covariance.transposeInPlace();
     advance(covariance);
     const double gyro =
-        noise_rate(model.gyro_noise, (step.after.gyro - step.before.gyro).norm(), kTurnWander, step.unmeasured_s);
+        noise_rate(model.gyro_noise, kGyroInMotion, step.after.gyro - step.before.gyro, step.unmeasured_s);
     const double accel =
-        noise_rate(model.accel_noise, (step.after.accel - step.before.accel).norm(), kForceWander, step.unmeasured_s);
+        noise_rate(model.accel_noise, kAccelInMotion, step.after.accel - step.before.accel, step.unmeasured_s);
     for (int i = 0; i < 3; ++i) {
       covariance(i, i) += gyro * dt;
       covariance(3 + i, 3 + i) += accel * dt;
