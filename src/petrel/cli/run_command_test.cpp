@@ -118,7 +118,9 @@ struct Bound {
   const char* recording;
   const char* sensors;
   double ate_m;
-  int loops = 0;
+  int least_loops = 0;
+  int most_loops = 0;
+  double loop_gap_m = 0;  ///< how far apart the ends of a loop may truly be
 };
 
 void PrintTo(const Bound& bound, std::ostream* out) { *out << bound.recording << ':' << bound.sensors; }
@@ -133,10 +135,18 @@ TEST_P(Accuracy, StaysWithinItsBound) {
   expect_success({"run", recording, "--sensors", bound.sensors, "-o", out.path()});
   const std::string summary = out.read("summary.json");
   EXPECT_GE(json_number(summary, "tracked_frames"), 0.95 * json_number(summary, "frames"));
-  EXPECT_EQ(json_number(summary, "loops"), bound.loops);
+  EXPECT_GE(json_number(summary, "loops"), bound.least_loops);
+  EXPECT_LE(json_number(summary, "loops"), bound.most_loops);
   EXPECT_EQ(json_number(summary, "warnings"), 0);
   const auto pairs = pair_by_stamp(read_truth(recording), read_trajectory(out / "trajectory.txt").poses);
   EXPECT_LE(measure_trajectory_error(pairs, {bound.sensors == std::string("mono")}).value().ate_m.rmse, bound.ate_m);
+  const Trajectory truth = read_truth(recording);
+  const Map map = read_map(out / "map.petrel");
+  for (const Loop& loop : map.loops()) {
+    const Pose gap = pose_at(truth, loop.earlier_t_ns).value().inverse() * pose_at(truth, loop.t_ns).value();
+    EXPECT_LT(gap.translation.norm(), bound.loop_gap_m);
+    EXPECT_LT(rotation_log(gap.rotation).norm(), 1);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(
@@ -144,7 +154,7 @@ INSTANTIATE_TEST_SUITE_P(
     ::testing::Values(Bound{"euroc-mh05-mono", "mono", 0.06}, Bound{"euroc-mh05-mono", "mono,imu", 0.1},
                       Bound{"euroc-mh01-stereo", "stereo", 0.01}, Bound{"euroc-mh01-stereo", "stereo,imu", 0.008},
                       Bound{"kitti-06-stereo", "stereo", 0.15}, Bound{"kitchen-rgbd", "depth", 0.06},
-                      Bound{"kitchen-mono", "mono", 0.05}, Bound{"kitti-00-mono-loop", "mono", 14, 1}));
+                      Bound{"kitchen-mono", "mono", 0.05, 0, 1, 1}, Bound{"kitti-00-mono-loop", "mono", 14, 1, 1, 10}));
 
 }  // namespace
 }  // namespace petrel

@@ -155,14 +155,18 @@ TEST(Run, HoldsStillAndStopsGrowingInAHover) {
   EXPECT_LT(flown.map.keyframes().rbegin()->second.t_ns - flown.truth[0].t_ns, to_nanoseconds(12));
 }
 
+// A lap that hardly drifts finds the old landmarks where it expects them, and needs no loop. This seed's lap drifts.
 TEST(Run, ClosesOnlyTheTrueLoopOfACorridorWhoseSidesLookAlike) {
-  sim::Scene scene = small_scene("corridor", std::nullopt, 2, 2);
+  sim::Scene scene = small_scene("corridor", std::nullopt, 4, 2);
   scene.sensors.camera.rate_hz = 10;
   scene.sensors.has_odometry = scene.sensors.has_height = true;
   scene.sensors.odometry.underestimate = 0.15;
   const Flown flown = fly(TapedFlight(scene));
   EXPECT_LT(flown.error().ate_m.rmse, 0.3);
   EXPECT_NEAR(flown.map.flight(0).odometry_scale, 1 / 0.85, 0.03);
+  const std::int64_t half_way_ns = flown.truth[flown.truth.size() / 2].t_ns;
+  const auto is_of_second_lap = [&](const auto& entry) { return entry.second.t_ns > half_way_ns; };
+  EXPECT_LT(std::ranges::count_if(flown.map.keyframes(), is_of_second_lap), flown.map.keyframes().size() / 5);
   ASSERT_FALSE(flown.map.loops().empty());
   const auto place_at = [&](std::int64_t t_ns) {
     return std::ranges::find(flown.truth, t_ns, &StampedPose::t_ns)->world_from_camera.translation;
