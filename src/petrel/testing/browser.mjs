@@ -34,8 +34,12 @@ export class Browser {
       '--disable-background-networking', '--disable-component-update', '--disable-sync', '--disable-quic',
       '--no-proxy-server', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--disable-dev-shm-usage',
       '--disable-gpu', '--enable-unsafe-swiftshader', ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []), ...flags,
-    ], {stdio: ['ignore', 'ignore', 'ignore', 'pipe', 'pipe']});
-    this.process.on('exit', () => this.#calls.forEach(({reject}) => reject(new Error('Chromium has exited'))));
+    ], {stdio: ['ignore', 'ignore', 'pipe', 'pipe', 'pipe']});
+    let log = '';
+    this.process.stderr.setEncoding('utf8').on('data', (chunk) => (log = (log + chunk).slice(-2000)));
+    this.process.on('exit', () => this.#calls.forEach(({reject}) => reject(new Error(`Chromium has exited\n${log}`))));
+    // A broken pipe means an exit, whose message says more.
+    for (const pipe of this.process.stdio.slice(3)) pipe.on('error', () => {});
 
     let unread = '';
     this.process.stdio[4].setEncoding('utf8').on('data', (chunk) => {
