@@ -149,17 +149,23 @@ void prepare(const std::uint8_t* rim, std::ptrdiff_t stride, Template& result) {
   result.products = {total(ii), total(ix), total(iy), total(xx), total(xy), total(yy)};
 }
 
+/// For each sample of a placed patch, the four pixels around it and its place between them.
 template <int kPixels>
-HWY_INLINE Comparison compare_planes(const Planes<kPixels>& patch, GreyView image, const Placement& at) {
+struct Samples {
+  alignas(32) std::array<std::int32_t, kPixels> offsets;
+  alignas(32) std::array<std::int32_t, kPixels> quads;
+  alignas(32) std::array<float, kPixels> right;
+  alignas(32) std::array<float, kPixels> down;
+};
+
+template <int kPixels>
+HWY_INLINE void locate(GreyView image, const Placement& at, Samples<kPixels>& samples) {
   const Floats d;
   const Ints di;
   // Shifted so that truncation rounds down.
   constexpr int kShift = 32;
   const auto stride = static_cast<std::int32_t>(image.stride);
   const hn::Vec<Ints> unshift = hn::Set(di, kShift * (stride + 1));
-  alignas(32) std::array<std::int32_t, kPixels> offsets;
-  alignas(32) std::array<float, kPixels> right;
-  alignas(32) std::array<float, kPixels> down;
   for (int k = 0; k < kPixels; k += kLanes) {
     const int row = k / 8;
     const FloatVec i = kPixels == 64 ? hn::Iota(d, static_cast<float>(k % 8 - 4)) : hn::LoadU(d, &kSparseColumns[k]);
@@ -168,24 +174,31 @@ HWY_INLINE Comparison compare_planes(const Planes<kPixels>& patch, GreyView imag
     const FloatVec y = hn::MulAdd(i, hn::Set(d, at.yi), hn::Set(d, at.y + kShift) + hn::Set(d, at.yj) * j);
     const hn::Vec<Ints> column = hn::ConvertTo(di, x);
     const hn::Vec<Ints> line = hn::ConvertTo(di, y);
-    hn::Store(x - hn::ConvertTo(d, column), d, &right[k]);
-    hn::Store(y - hn::ConvertTo(d, line), d, &down[k]);
-    hn::Store(line * hn::Set(di, stride) + column - unshift, di, &offsets[k]);
+    hn::Store(x - hn::ConvertTo(d, column), d, &samples.right[k]);
+    hn::Store(y - hn::ConvertTo(d, line), d, &samples.down[k]);
+    hn::Store(line * hn::Set(di, stride) + column - unshift, di, &samples.offsets[k]);
   }
+}
 
-  // Plain loads: gather instructions are no faster on x86, and NEON has none.
-  alignas(32) std::array<std::int32_t, kPixels> quads;
+// Plain loads: gather instructions are no faster on x86, and NEON has none.
+template <int kPixels>
+HWY_INLINE void fetch(GreyView image, Samples<kPixels>& samples) {
 #pragma GCC unroll 8
   for (std::size_t k = 0; k < kPixels; ++k) {
     std::uint16_t top = 0;
     std::uint16_t bottom = 0;
-    std::memcpy(&top, image.data + offsets[k], 2);
-    std::memcpy(&bottom, image.data + image.stride + offsets[k], 2);
-    quads[k] = static_cast<std::int32_t>(top | static_cast<std::uint32_t>(bottom) << 16);
+    std::memcpy(&top, image.data + samples.offsets[k], 2);
+    std::memcpy(&bottom, image.data + image.stride + samples.offsets[k], 2);
+    samples.quads[k] = static_cast<std::int32_t>(top | static_cast<std::uint32_t>(bottom) << 16);
   }
+}
 
+template <int kPixels>
+HWY_INLINE void sum_up(const Planes<kPixels>& patch, const Samples<kPixels>& samples, Comparison& result) {
+  const Floats d;
+  const Ints di;
   // Samples are taken relative to one of them, which keeps the energy precise in floats.
-  const FloatVec level = hn::Set(d, static_cast<float>(quads[kPixels / 2 + 4] & 0xFF));
+  const FloatVec level = hn::Set(d, static_cast<float>(samples.quads[kPixels / 2 + 4] & 0xFF));
   const auto low_byte = [&](hn::Vec<Ints> v) HWY_ATTR { return hn::ConvertTo(d, v & hn::Set(di, 0xFF)); };
   FloatVec sum = hn::Zero(d);
   FloatVec squares = sum;
@@ -193,13 +206,13 @@ HWY_INLINE Comparison compare_planes(const Planes<kPixels>& patch, GreyView imag
   FloatVec with_x = sum;
   FloatVec with_y = sum;
   for (int k = 0; k < kPixels; k += kLanes) {
-    const hn::Vec<Ints> quad = hn::Load(di, &quads[k]);
+    const hn::Vec<Ints> quad = hn::Load(di, &samples.quads[k]);
     const FloatVec top_left = low_byte(quad);
     const FloatVec bottom_left = low_byte(hn::ShiftRight<16>(quad));
-    const FloatVec across = hn::Load(d, &right[k]);
+    const FloatVec across = hn::Load(d, &samples.right[k]);
     const FloatVec top = hn::MulAdd(across, low_byte(hn::ShiftRight<8>(quad)) - top_left, top_left);
     const FloatVec bottom = hn::MulAdd(across, low_byte(hn::ShiftRight<24>(quad)) - bottom_left, bottom_left);
-    const FloatVec sample = hn::MulAdd(hn::Load(d, &down[k]), bottom - top, top) - level;
+    const FloatVec sample = hn::MulAdd(hn::Load(d, &samples.down[k]), bottom - top, top) - level;
     sum += sample;
     squares = hn::MulAdd(sample, sample, squares);
     with_i = hn::MulAdd(sample, hn::Load(d, &patch.planes[0][k]), with_i);
@@ -207,15 +220,23 @@ HWY_INLINE Comparison compare_planes(const Planes<kPixels>& patch, GreyView imag
     with_y = hn::MulAdd(sample, hn::Load(d, &patch.planes[2][k]), with_y);
   }
   const float all = total(sum);
-  return {{total(with_i), total(with_x), total(with_y)}, total(squares) - all * all / kPixels};
+  result = {{total(with_i), total(with_x), total(with_y)}, total(squares) - all * all / kPixels};
 }
 
-Comparison compare(const Template& patch, GreyView image, const Placement& at) {
-  return compare_planes<64>(patch, image, at);
+void compare(const Template& patch, GreyView image, const Placement& at, Comparison& result) {
+  Samples<64> samples;
+  locate(image, at, samples);
+  fetch(image, samples);
+  sum_up<64>(patch, samples, result);
 }
 
-Comparison compare_sparse(const SparseTemplate& pattern, GreyView image, const Placement& at) {
-  return compare_planes<16>(pattern, image, at);
+// Each stage waits on the one before, so it is done for all places before the next begins.
+void compare_sparse(const SparseTemplate& pattern, GreyView image, std::span<const Placement> places,
+                    Comparison* results) {
+  std::array<Samples<16>, kMaxPlacements> samples;
+  for (std::size_t i = 0; i < places.size(); ++i) locate(image, places[i], samples[i]);
+  for (std::size_t i = 0; i < places.size(); ++i) fetch(image, samples[i]);
+  for (std::size_t i = 0; i < places.size(); ++i) sum_up<16>(pattern, samples[i], results[i]);
 }
 
 void correlate_row(const Template& patch, const std::uint8_t* first, std::ptrdiff_t stride, int count, float* scores) {
@@ -263,12 +284,13 @@ void prepare(const std::uint8_t* rim, std::ptrdiff_t stride, Template& result) {
   HWY_DYNAMIC_DISPATCH(prepare)(rim, stride, result);
 }
 
-Comparison compare(const Template& patch, GreyView image, const Placement& placement) {
-  return HWY_DYNAMIC_DISPATCH(compare)(patch, image, placement);
+void compare(const Template& patch, GreyView image, const Placement& placement, Comparison& result) {
+  HWY_DYNAMIC_DISPATCH(compare)(patch, image, placement, result);
 }
 
-Comparison compare(const SparseTemplate& pattern, GreyView image, const Placement& placement) {
-  return HWY_DYNAMIC_DISPATCH(compare_sparse)(pattern, image, placement);
+void compare(const SparseTemplate& pattern, GreyView image, std::span<const Placement> placements,
+             Comparison* results) {
+  HWY_DYNAMIC_DISPATCH(compare_sparse)(pattern, image, placements, results);
 }
 
 void correlate_row(const Template& patch, const std::uint8_t* first, std::ptrdiff_t stride, int count, float* scores) {

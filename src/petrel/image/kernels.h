@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include "petrel/image/image.h"
 
@@ -47,8 +48,11 @@ struct Comparison {
 };
 
 /// Samples the image bilinearly under the placed patch. Coordinates may be negative down to -32.
-Comparison compare(const Template& patch, GreyView image, const Placement& placement);
-Comparison compare(const SparseTemplate& pattern, GreyView image, const Placement& placement);
+void compare(const Template& patch, GreyView image, const Placement& placement, Comparison& result);
+
+constexpr std::size_t kMaxPlacements = 6;
+/// The same at up to `kMaxPlacements` places, which is quicker than one by one.
+void compare(const SparseTemplate& pattern, GreyView image, std::span<const Placement> placements, Comparison* results);
 
 /// The normalised correlation of the unwarped patch at `count` neighbouring places; `first` points at the top left
 /// pixel under the first. Writes `count` rounded up to 8 scores.

@@ -113,7 +113,8 @@ TEST_P(Kernels, Compare) {
       const auto along = [&](int row) { return std::lerp(image(left, row), image(left + 1, row), x - left); };
       return std::lerp(along(top), along(top + 1), y - top);
     });
-    const Comparison found = compare(patch, image, at);
+    Comparison found;
+    compare(patch, image, at, found);
     for (std::size_t a = 0; a < 3; ++a) EXPECT_NEAR(found.products[a], dot(plain_planes()[a], samples), 5);
     EXPECT_NEAR(found.energy, dot(samples, samples), 10);
   }
@@ -123,15 +124,20 @@ TEST_P(Kernels, CompareSparse) {
   SparseTemplate pattern{};
   pattern.planes[1][3] = 1;
   pattern.planes[1][14] = -1;
-  Eigen::Array<double, 16, 1> samples;
-  for (int k = 0; k < 16; ++k) {
-    const int x = 30 - static_cast<int>(kSparseRows[k]);
-    const int y = 20 + 2 * static_cast<int>(kSparseColumns[k]);
-    samples[k] = std::lerp(image(x, y), image(x + 1, y), 0.25);
+  std::array<Placement, kMaxPlacements> places;
+  for (std::size_t i = 0; i < places.size(); ++i) places[i] = {30.25F + static_cast<float>(i), 20, 0, -1, 2, 0};
+  std::array<Comparison, kMaxPlacements> found;
+  compare(pattern, image, places, found.data());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    Eigen::Array<double, 16, 1> samples;
+    for (int k = 0; k < 16; ++k) {
+      const int x = 30 + static_cast<int>(i) - static_cast<int>(kSparseRows[k]);
+      const int y = 20 + 2 * static_cast<int>(kSparseColumns[k]);
+      samples[k] = std::lerp(image(x, y), image(x + 1, y), 0.25);
+    }
+    EXPECT_NEAR(found[i].products[1], samples[3] - samples[14], 1e-3);
+    EXPECT_NEAR(found[i].energy, (samples - samples.mean()).square().sum(), 1);
   }
-  const Comparison found = compare(pattern, image, {30.25F, 20, 0, -1, 2, 0});
-  EXPECT_NEAR(found.products[1], samples[3] - samples[14], 1e-3);
-  EXPECT_NEAR(found.energy, (samples - samples.mean()).square().sum(), 1);
 }
 
 TEST_P(Kernels, CorrelateRow) {

@@ -44,8 +44,10 @@ struct Footprint {
 
   kernels::Comparison compare(const kernels::Template& patch, const Vec2& p) const {
     const auto f = [](double value) { return static_cast<float>(value); };
-    return kernels::compare(patch, image,
-                            {f(p.x()), f(p.y()), f(warp(0, 0)), f(warp(0, 1)), f(warp(1, 0)), f(warp(1, 1))});
+    kernels::Comparison result;
+    kernels::compare(patch, image, {f(p.x()), f(p.y()), f(warp(0, 0)), f(warp(0, 1)), f(warp(1, 0)), f(warp(1, 1))},
+                     result);
+    return result;
   }
 };
 

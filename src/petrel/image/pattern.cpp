@@ -15,6 +15,10 @@ constexpr float kEdgeLeak = 0.02F;
 constexpr float kLeastErrorPx = 0.08F;
 constexpr float kMaxUnexplainedShare = 0.25F;
 
+kernels::Placement placement_of(const Eigen::Vector2f& position, const Eigen::Matrix2f& warp) {
+  return {position.x(), position.y(), warp(0, 0), warp(0, 1), warp(1, 0), warp(1, 1)};
+}
+
 }  // namespace
 
 Pattern::Pattern(GreyView image, int x, int y) {
@@ -55,8 +59,26 @@ Eigen::Matrix2f Pattern::structure() const {
 
 Pattern::Difference Pattern::compare(GreyView image, const Eigen::Vector2f& position, const Eigen::Matrix2f& warp,
                                      float gain) const {
-  const auto [with, energy] =
-      kernels::compare(planes_, image, {position.x(), position.y(), warp(0, 0), warp(0, 1), warp(1, 0), warp(1, 1)});
+  const kernels::Placement at = placement_of(position, warp);
+  kernels::Comparison comparison;
+  kernels::compare(planes_, image, {&at, 1}, &comparison);
+  return difference_of(comparison, gain);
+}
+
+Pattern::Run Pattern::misfits_along(GreyView image, std::span<const Eigen::Vector2f> positions,
+                                    const Eigen::Matrix2f& warp, float gain, const Eigen::Vector2f& step) const {
+  std::array<kernels::Placement, kMaxRun> places;
+  std::array<kernels::Comparison, kMaxRun> comparisons;
+  for (std::size_t i = 0; i < positions.size(); ++i) places[i] = placement_of(positions[i], warp);
+  kernels::compare(planes_, image, std::span(places).first(positions.size()), comparisons.data());
+  Run misfits{};
+  for (std::size_t i = 0; i < positions.size(); ++i)
+    misfits[i] = misfit(energy_along(difference_of(comparisons[i], gain), step));
+  return misfits;
+}
+
+Pattern::Difference Pattern::difference_of(const kernels::Comparison& comparison, float gain) const {
+  const auto& [with, energy] = comparison;
   const std::array<float, 6>& own = planes_.products;
   const float shrink = 1 / gain;
   return {{shrink * with[1] - own[1], shrink * with[2] - own[2]},
@@ -64,7 +86,8 @@ Pattern::Difference Pattern::compare(GreyView image, const Eigen::Vector2f& posi
           with[0]};
 }
 
-float Pattern::energy_along(const Difference& difference, const Eigen::Vector2f& step) const {
+// Inline, so that a run works out the step's curvature once.
+inline float Pattern::energy_along(const Difference& difference, const Eigen::Vector2f& step) const {
   const float slope = std::abs(difference.pull.dot(step));
   const float curvature = step.dot(structure() * step) + 1e-6F;
   const float share = std::min(slope / curvature, 1.0F);

@@ -38,13 +38,19 @@ class Pattern {
   const Eigen::Matrix2f& whiten() const { return whiten_; }
   /// Where on the pattern the samples' middle lies, in those deviations.
   Eigen::Vector2f error(const Difference& difference) const { return error_from_pull_ * difference.pull; }
-  /// The energy that is left after the best shift by at most `step` either way.
-  float energy_along(const Difference& difference, const Eigen::Vector2f& step) const;
   /// An energy, over the most that the same piece of surface is likely to give.
   float misfit(float energy) const;
 
+  static constexpr std::size_t kMaxRun = kernels::kMaxPlacements;
+  using Run = std::array<float, kMaxRun>;
+  /// At each of up to `kMaxRun` positions, the misfit that is left after the best shift by at most `step` either way.
+  Run misfits_along(GreyView image, std::span<const Eigen::Vector2f> positions, const Eigen::Matrix2f& warp, float gain,
+                    const Eigen::Vector2f& step) const;
+
  private:
   Eigen::Matrix2f structure() const;
+  Difference difference_of(const kernels::Comparison& comparison, float gain) const;
+  float energy_along(const Difference& difference, const Eigen::Vector2f& step) const;
 
   kernels::SparseTemplate planes_{};
   Eigen::Matrix2f whiten_ = Eigen::Matrix2f::Zero();

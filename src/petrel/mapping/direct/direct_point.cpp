@@ -1,6 +1,7 @@
 #include "petrel/mapping/direct/direct_point.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "petrel/tracking/motion_fit.h"
@@ -23,7 +24,7 @@ struct Candidate {
 
 /// The best place on the line, and the best of those apart from it.
 std::pair<Candidate, Candidate> walk(const Pattern& pattern, Facet facet, const TargetView& view, double last) {
-  constexpr int kStraightSteps = 6;
+  constexpr int kStraightSteps = Pattern::kMaxRun;
   Candidate best;
   Candidate second;
   for (int step = 0; step < kMaxSteps && facet.inverse_distance <= last;) {
@@ -33,16 +34,23 @@ std::pair<Candidate, Candidate> walk(const Pattern& pattern, Facet facet, const 
     const Eigen::Matrix2f warp = seen->warp.cast<float>();
     const Eigen::Vector2f reach = warp.inverse() * (0.6 * per_px * seen->epipolar).cast<float>();
     const bool is_borne = Pattern::bears(seen->warp);
+    std::array<Candidate, kStraightSteps> run;
+    std::array<Eigen::Vector2f, kStraightSteps> positions;
+    std::size_t count = 0;
     for (int i = 0; i < kStraightSteps && facet.inverse_distance <= last; ++i, ++step) {
       const Vec2 pixel = seen->pixel + i * per_px * seen->epipolar;
       if (is_borne && view.camera.contains(pixel, 2)) {
-        const Pattern::Difference difference = pattern.compare(view.image, pixel.cast<float>(), warp, view.gain);
-        Candidate here{facet.inverse_distance, pattern.misfit(pattern.energy_along(difference, reach)), step};
-        const bool is_apart = step - best.step > 2;
-        if (here.misfit < best.misfit) std::swap(here, best);
-        if (is_apart && here.misfit < second.misfit) second = here;
+        run[count] = {.inverse_distance = facet.inverse_distance, .step = step};
+        positions[count++] = pixel.cast<float>();
       }
       facet.inverse_distance += per_px;
+    }
+    const Pattern::Run misfits = pattern.misfits_along(view.image, {positions.data(), count}, warp, view.gain, reach);
+    for (std::size_t i = 0; i < count; ++i) {
+      Candidate here{run[i].inverse_distance, misfits[i], run[i].step};
+      const bool is_apart = here.step - best.step > 2;
+      if (here.misfit < best.misfit) std::swap(here, best);
+      if (is_apart && here.misfit < second.misfit) second = here;
     }
   }
   return {best, second};
