@@ -155,23 +155,38 @@ TEST(Run, HoldsStillAndStopsGrowingInAHover) {
   EXPECT_LT(flown.map.keyframes().rbegin()->second.t_ns - flown.truth[0].t_ns, to_nanoseconds(12));
 }
 
-// A lap that hardly drifts finds the old landmarks where it expects them, and needs no loop. This seed's lap drifts.
-TEST(Run, ClosesOnlyTheTrueLoopOfACorridorWhoseSidesLookAlike) {
-  sim::Scene scene = small_scene("corridor", std::nullopt, 4, 2);
+Flown fly_corridor_with_short_odometry(std::uint64_t seed, int laps) {
+  sim::Scene scene = small_scene("corridor", std::nullopt, seed, laps);
   scene.sensors.camera.rate_hz = 10;
   scene.sensors.has_odometry = scene.sensors.has_height = true;
   scene.sensors.odometry.underestimate = 0.15;
-  const Flown flown = fly(TapedFlight(scene));
+  return fly(TapedFlight(scene));
+}
+
+void expect_only_true_loops(const Flown& flown) {
+  const auto place_at = [&](std::int64_t t_ns) {
+    return std::ranges::find(flown.truth, t_ns, &StampedPose::t_ns)->world_from_camera.translation;
+  };
+  for (const Loop& loop : flown.map.loops()) EXPECT_LT((place_at(loop.t_ns) - place_at(loop.earlier_t_ns)).norm(), 3);
+}
+
+// A lap that hardly drifts finds the old landmarks where it expects them, and needs no loop. This seed's lap drifts.
+TEST(Run, ClosesOnlyTheTrueLoopOfACorridorWhoseSidesLookAlike) {
+  const Flown flown = fly_corridor_with_short_odometry(4, 2);
   EXPECT_LT(flown.error().ate_m.rmse, 0.3);
   EXPECT_NEAR(flown.map.flight(0).odometry_scale, 1 / 0.85, 0.03);
   const std::int64_t half_way_ns = flown.truth[flown.truth.size() / 2].t_ns;
   const auto is_of_second_lap = [&](const auto& entry) { return entry.second.t_ns > half_way_ns; };
   EXPECT_LT(std::ranges::count_if(flown.map.keyframes(), is_of_second_lap), flown.map.keyframes().size() / 5);
-  ASSERT_FALSE(flown.map.loops().empty());
-  const auto place_at = [&](std::int64_t t_ns) {
-    return std::ranges::find(flown.truth, t_ns, &StampedPose::t_ns)->world_from_camera.translation;
-  };
-  for (const Loop& loop : flown.map.loops()) EXPECT_LT((place_at(loop.t_ns) - place_at(loop.earlier_t_ns)).norm(), 3);
+  EXPECT_FALSE(flown.map.loops().empty());
+  expect_only_true_loops(flown);
+}
+
+// Five metres before this seed's lap ends, the view is much like that from its start, and drift could be as long.
+TEST(Run, DoesNotJumpAlongACorridorToALookalike) {
+  const Flown flown = fly_corridor_with_short_odometry(26, 1);
+  EXPECT_LT(flown.error().ate_m.rmse, 0.7);
+  expect_only_true_loops(flown);
 }
 
 TEST(Run, StartsAnewWhenLostAndJoinsTheMapsWhenTheyMeet) {

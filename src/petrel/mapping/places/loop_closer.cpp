@@ -18,9 +18,13 @@ constexpr std::size_t kConfirmingFound = 25;
 constexpr double kConfirmingShare = 0.3;
 /// Between two submaps no bound on drift can expose a lookalike, so a match must beat those that were exposed.
 constexpr double kMarginOverLookalike = 0.15;
+/// What was taken for a lookalike may have been a true loop with much drift, so it cannot ask for more than this.
+constexpr double kMaxLookalikeShare = 0.55;
 constexpr int kRestAfterLoop = 6;
 constexpr double kSameCornerPx = 1.5;
 
+/// A correction of this share of the scene's distance raises no doubt.
+constexpr double kSlack = 0.2;
 /// What drift can come to: a share of the way travelled, and radians for each scene's distance of it.
 constexpr double kMaxMetricDrift = 0.1;
 constexpr double kMaxUnscaledDrift = 0.4;
@@ -52,6 +56,12 @@ double lookalike_share_around(const Map& map, KeyframeId place) {
   for (const Map::Neighbour& neighbour : map.neighbours(place))
     share = std::max(share, map.keyframe(neighbour.id).lookalike_share);
   return share;
+}
+
+double lookalike_share_in(const Map& map, SubmapId submap) {
+  double share = 0;
+  for (const KeyframeId id : map.keyframes_in(submap)) share = std::max(share, map.keyframe(id).lookalike_share);
+  return std::min(share, kMaxLookalikeShare);
 }
 
 /// Whatever can be recognised from here, that keyframe has had its chance to.
@@ -93,10 +103,6 @@ bool LoopCloser::try_to_close(std::span<const KeyframeId> chain, const Pyramid& 
     if (location->share_found() < lookalike_share_around(map_, location->place) + kMarginOverLookalike) return false;
     join_submaps(id, *location);
   } else if (!close_loop(id, *location)) {
-    for (const KeyframeId each : {id, location->place}) {
-      double& share = map_.keyframe(each).lookalike_share;
-      share = std::max(share, location->share_found());
-    }
     return false;
   }
   fuse_landmarks(id, *location);
@@ -155,10 +161,17 @@ bool LoopCloser::close_loop(KeyframeId id, const Location& location) {
   const double scene = map_.median_inverse_distance(location.place);
   const double shift = (location.world_from_camera.translation - drifted.translation).norm();
   const double turn = location.world_from_camera.rotation.angularDistance(drifted.rotation);
-  if (way && (shift > 0.2 / scene + (is_scaled ? kMaxUnscaledDrift : kMaxMetricDrift) * *way ||
+  if (way && (shift > kSlack / scene + (is_scaled ? kMaxUnscaledDrift : kMaxMetricDrift) * *way ||
               turn > std::min(0.15 + kMaxTurnDrift * *way * scene, 0.7))) {
+    for (const KeyframeId each : {id, location.place}) {
+      double& share = map_.keyframe(each).lookalike_share;
+      share = std::max(share, location.share_found());
+    }
     return false;
   }
+  // A building that repeats itself does so within the reach of drift, too.
+  if (shift > kSlack / scene && location.share_found() < lookalike_share_in(map_, map_.keyframe(id).submap))
+    return false;
   graph.close(location.place, id, correction, freedom);
   return true;
 }
